@@ -1,0 +1,1 @@
+"""Dagster assets, releases and the command line of bstep."""

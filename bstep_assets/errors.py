@@ -1,0 +1,17 @@
+"""Errors about users' files."""
+
+from bstep_models.errors import BstepError
+
+__all__ = ["BstepError", "InputError"]
+
+
+class InputError(BstepError):
+    """A file that cannot be used as it is."""
+
+    def __init__(self, file: object, cause: str, remedy: str, place: str | None = None) -> None:
+        super().__init__(file, cause, remedy, place)
+        self.file, self.cause, self.remedy, self.place = str(file), cause, remedy, place
+
+    def __str__(self) -> str:
+        where = f"{self.file}, {self.place}" if self.place else self.file
+        return f"{where}: {self.cause}. {self.remedy}"

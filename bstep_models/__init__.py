@@ -1,0 +1,1 @@
+"""The statistics of B-Step: arrays and frames in, draws out."""
