@@ -1,0 +1,1 @@
+"""Downloads of the publishers' files, driven by a catalogue."""
