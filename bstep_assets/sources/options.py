@@ -1,0 +1,88 @@
+"""The [sources] table of the settings file."""
+
+import codecs
+from fnmatch import fnmatchcase
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+Measure = Literal["opioid_use_disorder", "pain_reliever_use_disorder", "pain_reliever_misuse", "heroin_use"]
+Unit = Literal["proportion", "percent", "per_1000", "per_100k", "thousands"]
+
+
+class FileHint(BaseModel):
+    """What some files do not say about themselves."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    match: str = Field(default="*", description="File name or pattern, such as deaths/*.csv.")
+    year: int | None = Field(
+        default=None, ge=1950, le=2100, description="Year of the data; for NSDUH, the period's last year."
+    )
+    vintage: int | None = Field(
+        default=None, ge=1990, le=2100, description="Vintage of a population file or a map."
+    )
+    intercensal: bool | None = Field(
+        default=None, description="Whether a population file is an intercensal series."
+    )
+    unit: Unit | None = Field(default=None, description="Unit of rates that carry no % sign.")
+    measure: Measure | None = Field(default=None, description="Subject of an NSDUH table with no title.")
+    cause: str | None = Field(default=None, description="Cause of death of a WONDER export with no footer.")
+    absent: Literal["suppressed", "zero", "missing"] | None = Field(
+        default=None, description="What a county without a row means in a WONDER export with no footer."
+    )
+    suppressed_max: int | None = Field(
+        default=None, ge=0, description="Largest proxy count behind a suppression mark; 10 if unset."
+    )
+    encoding: str | None = Field(default=None, description="Text encoding, such as cp1251.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
+    priority: int | None = Field(default=None, description="Where files overlap, the higher priority wins.")
+    ignore: bool | None = Field(default=None, description="Leave the file unread.")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is not None:
+            try:
+                "a".encode(codecs.lookup(name).name)
+            except (LookupError, UnicodeError):
+                raise ValueError(f"{name!r} is not a text encoding; try utf-8 or cp1252") from None
+        return name
+
+    def matches(self, path: str) -> bool:
+        """Whether the pattern fits the end of a path, in any letter case."""
+        path, pattern = "/" + path.lower(), self.match.lower().replace("\\", "/").removeprefix("./")
+        return path.endswith("/" + pattern) or fnmatchcase(path, "*/" + pattern)
+
+
+class SourceOptions(BaseModel):
+    """How the input folder is read."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    files: list[FileHint] = Field(default=[], description="Hints for single files; later entries win.")
+    cause: str | None = Field(
+        default=None, description="Cause of death to use when WONDER exports differ; opioids if unset."
+    )
+    map_vintage: int | None = Field(
+        default=None, description="Vintage of the county map to use; the nearest to 2020 if unset."
+    )
+    max_file_mb: int = Field(default=300, ge=1, description="Largest file read, in megabytes.")
+    max_unpacked_mb: int = Field(
+        default=400, ge=1, description="Most megabytes that one archive or workbook may unpack to."
+    )
+    max_rows: int = Field(default=3_000_000, ge=1, description="Most rows in one table.")
+    max_sheet_cells: int = Field(default=10_000_000, ge=1, description="Most cells in one worksheet.")
+
+    def hint_for(self, *paths: str) -> FileHint:
+        """Every hint that matches one of a file's paths, merged."""
+        merged: dict[str, object] = {}
+        for hint in self.files:
+            if any(hint.matches(path) for path in paths):
+                merged |= hint.model_dump(exclude_none=True, exclude={"match"})
+        return FileHint.model_validate(merged)
+
+
+def how_to_hint(setting: str) -> str:
+    """The words of a message that send a user to a file hint."""
+    return f"set {setting} for this file under [[sources.files]] in the settings"
