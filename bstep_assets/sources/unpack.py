@@ -15,6 +15,7 @@ from bstep_assets.sources.options import SourceOptions
 MEGABYTE = 1_000_000
 MAX_DEPTH = 3
 MAX_MEMBERS = 5_000
+OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 GET_AGAIN = "Download or save it again."
 ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
@@ -65,7 +66,7 @@ def read_bytes(path: Path, label: str, options: SourceOptions) -> bytes:
 
 
 def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(OLD_OFFICE_START):
         return "Workbook".encode("utf-16-le") in data or "Book\0".encode("utf-16-le") in data
     if not data.startswith(b"PK"):
         return False

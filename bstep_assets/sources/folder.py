@@ -1,0 +1,131 @@
+"""Reading a whole input folder into the raw tables."""
+
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from bstep_assets.errors import InputError
+from bstep_assets.sources import cache as stored
+from bstep_assets.sources.causes import choose_deaths
+from bstep_assets.sources.counties import check_counties
+from bstep_assets.sources.options import SourceOptions
+from bstep_assets.sources.precedence import choose_map, merge
+from bstep_assets.sources.readers.boundaries import is_sidecar
+from bstep_assets.sources.reading import Reading, read_members
+from bstep_assets.sources.schema import RAW_TABLES
+from bstep_assets.sources.table import Declined, Part
+from bstep_assets.sources.unpack import Member, is_clutter, read_bytes
+
+SYNTHETIC_MARKER = "synthetic.txt"
+FILE_COLUMNS = {"file": "string", "sha256": "string", "bytes": "Int64", "kind": "string"}
+FILE_COLUMNS |= dict.fromkeys(["first_year", "last_year", "rows"], "Int64")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Every raw table, a row for each input file, and what the user should be told."""
+
+    tables: dict[str, pd.DataFrame]
+    files: pd.DataFrame
+    warnings: list[str]
+    synthetic: bool
+
+
+def load_folder(
+    folder: Path,
+    options: SourceOptions,
+    cache: Path | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Sources:
+    """Read every file under `folder`. A damaged file raises InputError; an unused one is a warning."""
+    paths = list_files(Path(folder))
+    shapefiles = [name for name in paths if name.lower().endswith(".shp")]
+    parts: list[Part] = []
+    warnings: list[str] = []
+    records = []
+    for name in paths:
+        if options.hint_for(name).ignore or any(is_sidecar(name, each) for each in shapefiles):
+            continue
+        if progress:
+            progress(f"Reading {name}")
+        group = [name, *(each for each in paths if name in shapefiles and is_sidecar(each, name))]
+        members = [Member((each,), read_bytes(paths[each], each, options)) for each in group]
+        checksums = {member.label: hashlib.sha256(member.data).hexdigest() for member in members}
+        reading = _read(members, options, stored.entry_for(cache, checksums, options) if cache else None)
+        parts += reading.parts
+        warnings += reading.warnings
+        rows = sum(len(rows) for name, rows in reading.tables.items() if name != "raw_death_coverage")
+        facts = (reading.kind, *(reading.years or (None, None)), rows)
+        for member in members:
+            records.append((member.label, checksums[member.label], len(member.data), *facts))
+            facts = ("part of a county map", None, None, 0)
+    warnings += _idle_hints(options, list(paths), parts)
+    tables = _combine(parts, options, warnings)
+    files = pd.DataFrame(records, columns=list(FILE_COLUMNS)).astype(FILE_COLUMNS)
+    used: Counter[str] = Counter()
+    for name in tables.keys() - {"raw_death_coverage"}:
+        used.update(tables[name]["source_file"].value_counts().to_dict())
+    files["rows_used"] = pd.array([used[file] for file in files["file"]], dtype="Int64")
+    synthetic = any(part.startswith("synthetic") for name in paths for part in name.lower().split("/"))
+    return Sources(tables, files.sort_values("file", ignore_index=True), warnings, synthetic)
+
+
+def list_files(folder: Path) -> dict[str, Path]:
+    """The input files by relative path, in order. Linked folders are followed once."""
+    if not folder.is_dir():
+        raise InputError(folder, "there is no such folder", "Give the folder that holds the input files.")
+
+    def unreadable(error: OSError) -> None:
+        raise InputError(error.filename, f"it cannot be listed ({error.strerror})", "Check its permissions.")
+
+    found, visited = {}, set()
+    for parent, folders, names in os.walk(folder, onerror=unreadable, followlinks=True):
+        seen_before = Path(parent).resolve() in visited
+        visited.add(Path(parent).resolve())
+        folders[:] = [] if seen_before else sorted(each for each in folders if not is_clutter(each))
+        for path in [] if seen_before else [Path(parent, name) for name in names if not is_clutter(name)]:
+            if path.is_file() or not path.exists():  # a broken link is reported when it is read
+                found[os.fsencode(path.relative_to(folder).as_posix()).decode(errors="replace")] = path
+    return dict(sorted(found.items()))
+
+
+def _read(members: list[Member], options: SourceOptions, entry: Path | None) -> Reading:
+    if members[0].names[0].lower() == SYNTHETIC_MARKER:
+        return Reading()
+    if entry and (reading := stored.load(entry)):
+        return reading
+    try:
+        reading = read_members(members, options)
+    except Declined as reason:
+        reading = Reading(warnings=[f"Not used: {reason}"])
+    if entry:
+        stored.save(entry, reading)
+    return reading
+
+
+def _idle_hints(options: SourceOptions, paths: list[str], parts: list[Part]) -> list[str]:
+    names = paths + [f"{part.file}/{part.name}" for part in parts]
+    return [
+        f'The [[sources.files]] entry with match = "{hint.match}" fits no file in use.'
+        for hint in options.files
+        if not hint.ignore and not any(map(hint.matches, names))
+    ]
+
+
+def _combine(parts: list[Part], options: SourceOptions, warnings: list[str]) -> dict[str, pd.DataFrame]:
+    def giving(name: str) -> list[Part]:
+        return [part for part in parts if name in part.tables]
+
+    for part in giving("regions"):
+        warnings.append(f"Not used: {part.file}: it is a list of regions. Give it to `bstep regions`.")
+    deaths = choose_deaths(giving("raw_deaths"), options.cause, warnings)
+    maps = choose_map(giving("raw_boundaries"), options.map_vintage, warnings)
+    chosen = {"raw_deaths": deaths, "raw_death_coverage": deaths, "raw_boundaries": maps}
+    tables = {name: merge(name, chosen.get(name, parts), warnings) for name in RAW_TABLES}
+    check_counties(tables, warnings)
+    return tables

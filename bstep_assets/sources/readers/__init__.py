@@ -1,0 +1,28 @@
+"""One reader a format. To add a source, write a Layout and list it here."""
+
+from bstep_assets.sources.readers import ages, covariates, evidence, nsduh, outcomes, totals, wonder
+
+# The first layout that fits wins, so a format comes before any whose columns it includes.
+LAYOUTS = (
+    nsduh.STATE_TABLE,
+    nsduh.DASHBOARD,
+    ages.AGE_BANDS,
+    ages.SINGLE_YEARS,
+    ages.AGE_GROUPS,
+    totals.TOWNS,
+    totals.COUNTY_TOTALS,
+    covariates.POVERTY,
+    covariates.RURALITY,
+    covariates.DISABILITY,
+    covariates.DISPENSING,
+    covariates.STATE_DISPENSING,
+    covariates.DEATH_RATES,
+    evidence.PROXY_COUNTS,
+    evidence.DIRECT_ESTIMATES,
+    evidence.COUNTY_COVARIATES,
+    outcomes.RATES,
+    wonder.COUNTY_DEATHS,
+    wonder.STATE_DEATHS,
+    outcomes.STATE_OUTCOME,
+    evidence.REGIONS,
+)
