@@ -76,10 +76,11 @@ def invent_truth(seed: int = 0, states: Sequence[str] | None = None) -> Truth:
     prescribing = trend((2010, 82), (2012, 84), (2018, 56), (2019, 37), (2025, 28))
     prescribing = prescribing * np.exp(0.7 * excess + 0.3 * local() + drift(0.04))
     rural = np.clip(58 + 25 * smallness + 15 * local() + trend((2010, 0), (2020, 4)), 0, 100)
+    rural = 100 * (population * rural / 100).round() / population  # whole people
     disability = -1.72 + 0.17 * hardship + 0.1 * smallness + 0.16 * local() + drift(0.02)
 
     ages = np.arange(len(AGE_BANDS))
-    pyramid = expit((14.5 - ages) / 1.3) * np.exp(ages * (0.008 * smallness + 0.012 * local()))
+    pyramid = expit((14.5 - ages) / 1.3) * np.exp(ages * (0.03 + 0.008 * smallness + 0.012 * local()))
 
     def yearly(values: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(values, columns=YEARS)
