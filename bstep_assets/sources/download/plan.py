@@ -1,0 +1,108 @@
+"""From the built-in catalogue, a user's entries and today's date to a list of files to fetch."""
+
+import tomllib
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path, PurePosixPath
+
+import httpx
+from pydantic import ValidationError
+
+from bstep_assets.errors import BstepError, InputError
+from bstep_assets.sources.download.catalogue import Catalogue, Entry, fill, web_address
+from bstep_assets.sources.text import read_text
+
+BUILT_IN = Path(__file__).with_name("catalogue.toml")
+REMEDY = "See 'Your own catalogue' in docs/getting-the-data.md."
+
+
+@dataclass(frozen=True)
+class Download:
+    entry: str
+    address: httpx.URL
+    publisher: str  # the catalogue's host, even when a mirror stands in for it
+    file: str
+    table: str
+    year: int | None
+    ahead: bool  # a vintage that may not be out yet
+    sha256: str | None
+
+    @property
+    def shown_address(self) -> str:
+        """The address without a mirror's user name and password."""
+        return str(self.address.copy_with(userinfo=b""))
+
+
+def load_catalogue(extra: str | None = None) -> Catalogue:
+    built_in = _read(BUILT_IN)
+    if extra is None:
+        return built_in
+    own = _read(Path(extra).expanduser())
+    downloads = built_in.downloads | own.downloads
+    if unknown := set(own.skip) - downloads.keys():
+        cause = f"skip names {min(unknown)}, which is not an entry"
+        raise InputError(extra, cause, f"The entries are {', '.join(downloads)}.")
+    kept = {name: entry for name, entry in downloads.items() if name not in own.skip}
+    return Catalogue(downloads=kept, by_hand=built_in.by_hand | own.by_hand)
+
+
+def plan_downloads(
+    catalogue: Catalogue, mirror: str | None = None, today: date | None = None
+) -> list[Download]:
+    this_year = (today or date.today()).year
+    downloads = []
+    for name, entry in catalogue.downloads.items():
+        for year, ahead in _years(entry, this_year):
+            address, file = httpx.URL(fill(entry.address, year)), fill(entry.file, year)
+            downloads.append(
+                Download(
+                    entry=name,
+                    address=address if mirror is None else _mirrored(address, mirror),
+                    publisher=address.netloc.decode(),
+                    file=file,
+                    table=entry.table,
+                    year=year,
+                    ahead=ahead,
+                    sha256=entry.sha256.get(PurePosixPath(file).name, "").lower() or None,
+                )
+            )
+    for file, count in Counter(download.file.casefold() for download in downloads).items():
+        if count > 1:
+            entries = " and ".join(item.entry for item in downloads if item.file.casefold() == file)
+            raise BstepError(f"The catalogue entries {entries} write the same file, {file}. {REMEDY}")
+    return downloads
+
+
+def _years(entry: Entry, this_year: int) -> list[tuple[int | None, bool]]:
+    if entry.first_year is None:
+        return [(None, False)]
+    known = entry.last_year or entry.first_year
+    # No county figures come out before their year has ended.
+    last = max(known, this_year - 1) if entry.look_ahead else known
+    return [(year, year > known) for year in range(entry.first_year, last + 1, entry.every)]
+
+
+def _mirrored(address: httpx.URL, mirror: str) -> httpx.URL:
+    try:
+        base = httpx.URL(web_address(mirror))
+    except ValueError as error:
+        raise BstepError(f"The mirror cannot be used: {error}. Check --mirror or [fetch] mirror.") from error
+    if address.netloc == base.netloc:
+        return address
+    folder = base.raw_path.partition(b"?")[0].rstrip(b"/")
+    return base.copy_with(raw_path=folder + b"/" + address.netloc + address.raw_path)
+
+
+def _read(path: Path) -> Catalogue:
+    if not path.is_file():
+        raise InputError(path, "there is no such catalogue file", "Check [fetch] catalogue in the settings.")
+    try:
+        return Catalogue.model_validate(tomllib.loads(read_text(path)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(path, f"it is not valid TOML ({error})", REMEDY) from error
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = "unknown key" if first["type"] == "extra_forbidden" else first["msg"]
+        place = ".".join(map(str, first["loc"]))
+        raise InputError(path, cause.removeprefix("Value error, "), REMEDY, place) from error
