@@ -1,0 +1,1 @@
+"""Stage II: state risk split over counties."""

@@ -1,0 +1,110 @@
+"""The fast engine: independent draws of Stage II by nested Laplace and Matheron's rule."""
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from bstep_models.arrays import Array, map_in_threads
+from bstep_models.county.linear import Effects, LinearModel, linearise_at_mode
+from bstep_models.county.model import LEVEL_SD, CountyModel, LatentDraws
+from bstep_models.county.scales import ScalePosterior
+
+PILOT_DRAWS = 64
+# Each setting of the scales costs a Cholesky factor, so larger problems share each among more draws.
+SETTINGS_TIMES_ROWS = 20_000
+FEWEST_SETTINGS = 16
+
+
+def draw_fast(model: CountyModel, draws: int, rng: np.random.Generator, threads: int = 1) -> LatentDraws:
+    observations = model.observations
+    with threadpool_limits(1 if len(observations) < 500 else threads):
+        linear, best = _linearise(model, rng, threads)
+        posterior = ScalePosterior(linear)
+        count = min(draws, max(FEWEST_SETTINGS, SETTINGS_TIMES_ROWS // len(observations)))
+        settings, scale_ess = posterior.sample(posterior.mode(best), count, rng)
+        setting_of_draw = rng.permutation(draws) % count
+        log_risk, fixed = _draw(linear, settings, setting_of_draw, observations.values(draws), rng, threads)
+    parameters = model.named_parameters(fixed, settings[:, setting_of_draw])
+    return LatentDraws(log_risk, parameters, scale_ess=scale_ess)
+
+
+def _linearise(model: CountyModel, rng: np.random.Generator, threads: int) -> tuple[LinearModel, Array]:
+    """The linear model at the joint mode, and the scales' deviates there."""
+    best = np.zeros(model.scale_count)
+    linear, mode = linearise_at_mode(model, model.scales(best), np.zeros(model.country.population.shape))
+    best = ScalePosterior(linear).mode(best)
+    linear, mode = linearise_at_mode(model, model.scales(best), mode)
+
+    # A mean of exponentials exceeds its tangent by half the variance, some 4% for a state.
+    # Pilot draws measure that gap, and the offset takes it up.
+    values = model.observations.mean[:, None]
+    pilot, _ = _draw(linear, best[:, None], np.zeros(PILOT_DRAWS, int), values, rng, threads)
+    cells = pilot.reshape(-1, PILOT_DRAWS)
+    linear.offset = (model.observations.predict(cells) - linear.jacobian @ cells).mean(axis=1)
+    return linear, best
+
+
+def _draw(
+    linear: LinearModel,
+    settings: Array,
+    setting_of_draw: Array,
+    values: Array,
+    rng: np.random.Generator,
+    threads: int,
+) -> tuple[Array, Array]:
+    """Draws everything from its prior, then moves each draw by the kriged error of its own predictions."""
+    model, country = linear.model, linear.model.country
+    draws, years = len(setting_of_draw), len(country.years)
+    effect_scales = model.scales(settings).effects[:, setting_of_draw]
+    walk_sd, basis = effect_scales[-1].astype(np.float32), linear.walk_basis.astype(np.float32)
+    jacobian = linear.jacobian.astype(np.float32).tocsc()
+    blocks = [
+        (counties, jacobian[:, counties.start * years : counties.stop * years].tocsr(), stream)
+        for counties, stream in zip(country.state_slices, rng.spawn(len(country.states)), strict=True)
+    ]
+    log_risk = np.empty((*country.population.shape, draws), np.float32)
+
+    def draw_walks(state: int) -> tuple[Array, Array]:
+        counties, block, stream = blocks[state]
+        steps = stream.standard_normal(log_risk[counties].shape, np.float32)
+        steps *= walk_sd
+        np.matmul(basis, steps, out=log_risk[counties])
+        touched = np.flatnonzero(np.diff(block.indptr))
+        return touched, block[touched] @ log_risk[counties].reshape(-1, draws)
+
+    effects = _prior_effects(linear, effect_scales, rng)
+    predicted = linear.predict(effects)
+    for touched, walk_part in map_in_threads(draw_walks, range(len(blocks)), threads):
+        predicted[touched] += walk_part
+
+    levels = model.observations.levels
+    targets = values - LEVEL_SD * (levels @ rng.standard_normal((levels.shape[1], draws)))
+    weights = np.empty(predicted.shape)
+    for setting, deviates in enumerate(settings.T):
+        scales, chosen = model.scales(deviates), np.flatnonzero(setting_of_draw == setting)
+        error_sd = np.sqrt(linear.loading_and_variance(scales)[1])[:, None]
+        errors = error_sd * rng.standard_normal((len(error_sd), len(chosen)))
+        weights[:, chosen] = linear.kriging_weights(scales, targets[:, chosen] - errors, predicted[:, chosen])
+
+    effects = linear.corrected(effects, weights, effect_scales)
+    fixed, walk_weights = effects.fixed.astype(np.float32), (weights * walk_sd**2).astype(np.float32)
+
+    def finish(state: int) -> None:
+        counties, block, _ = blocks[state]
+        target = log_risk[counties]
+        target += (basis @ basis.T) @ (block.T @ walk_weights).reshape(target.shape)
+        target += linear.design[counties].astype(np.float32) @ fixed
+        target += effects.county[counties, None].astype(np.float32)
+
+    map_in_threads(finish, range(len(blocks)), threads)
+    return log_risk, effects.fixed
+
+
+def _prior_effects(linear: LinearModel, effect_scales: Array, rng: np.random.Generator) -> Effects:
+    model, draws = linear.model, effect_scales.shape[1]
+    state_sd, structured_sd, county_sd, _ = effect_scales
+    county = model.field.draw(draws, rng)
+    county *= structured_sd
+    county += county_sd * rng.standard_normal(county.shape, np.float32)
+    county += linear.state_basis @ (state_sd * rng.standard_normal((len(model.state_sd), draws)))
+    county += linear.prior.county
+    return Effects(rng.normal(model.fixed_mean, model.fixed_sd, (draws, len(model.fixed_sd))).T, county)

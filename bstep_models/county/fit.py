@@ -1,0 +1,85 @@
+"""Fits Stage II and splits each draw's state totals over the counties."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bstep_models.arrays import Array, map_in_threads
+from bstep_models.country import Country
+from bstep_models.county.fast import draw_fast
+from bstep_models.county.mcmc import draw_mcmc
+from bstep_models.county.model import county_model
+from bstep_models.county.observations import Observation
+from bstep_models.diagnostics import Diagnostics
+from bstep_models.settings import CountySettings
+from bstep_models.state.totals import StateTotals
+
+PRIOR_DRAWS = 20_000
+
+
+@dataclass(frozen=True)
+class CountyFit:
+    risk: Array  # county x year x draw
+    parameters: dict[str, Array]
+    prior_parameters: dict[str, Array]
+    diagnostics: Diagnostics | None
+    scale_ess: float | None
+
+
+def fit_counties(
+    country: Country,
+    totals: StateTotals,
+    settings: CountySettings,
+    seed: int,
+    evidence: Sequence[Observation] = (),
+    threads: int = 1,
+) -> CountyFit:
+    """One draw for each of `totals`'. The result does not depend on `threads`."""
+    model = county_model(country, totals, settings, evidence)
+    rng, draws = np.random.default_rng(seed), totals.risk.shape[-1]
+    if settings.engine == "pymc":
+        latent = draw_mcmc(model, draws, settings.sampler, seed, threads)
+    else:
+        latent = draw_fast(model, draws, rng, threads)
+    risk = scale_to_states(country, latent.log_risk, totals.passed_risk, threads)
+    prior = model.prior_parameters(PRIOR_DRAWS, rng)
+    return CountyFit(risk, latent.parameters, prior, latent.diagnostics, latent.scale_ess)
+
+
+def scale_to_states(country: Country, log_risk: Array, state_risk: Array, threads: int = 1) -> Array:
+    """The population-weighted softmax of every draw, as risk. Overwrites `log_risk` to save memory."""
+
+    def scale(state: int) -> None:
+        counties = country.state_slices[state]
+        block = log_risk[counties]
+        block -= block.max(axis=0)
+        np.exp(block, out=block)
+        shares = country.population[counties] / country.state_population[state]
+        block *= state_risk[state] / np.einsum("ct,ctd->td", shares.astype(np.float32), block)
+
+    map_in_threads(scale, range(len(country.states)), threads)
+    return log_risk
+
+
+def draw_cases(country: Country, risk: Array, totals: StateTotals, seed: int, threads: int = 1) -> Array:
+    """Whole-number cases: a multinomial split of each draw's rounded state total."""
+    cases = np.empty(risk.shape, np.int32)
+    streams = np.random.default_rng(seed).spawn(len(country.states))
+    state_cases = np.rint(totals.passed_cases).astype(np.int64)
+
+    def split(state: int) -> None:
+        counties = country.state_slices[state]
+        for year in range(len(country.years)):
+            shares = np.multiply(risk[counties, year].T, country.population[counties, year], order="C")
+            shares /= shares.sum(axis=1, keepdims=True)
+            cases[counties, year] = streams[state].multinomial(state_cases[state, year], shares).T
+
+    map_in_threads(split, range(len(country.states)), threads)
+    return cases
+
+
+def coherence_error(country: Country, risk: Array, totals: StateTotals) -> Array:
+    """State x year: the largest relative gap, over draws, between the counties' sum and the state's total."""
+    sums = [np.einsum("ct,ctd->td", country.population[c], risk[c]) for c in country.state_slices]
+    return np.abs(np.stack(sums) / totals.passed_cases - 1).max(axis=-1)

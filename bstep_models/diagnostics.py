@@ -1,0 +1,70 @@
+"""Convergence of a set of draws. The only module that imports ArviZ, whose interface differs by version."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+MAX_RHAT = 1.01
+MIN_BULK_ESS = 400
+MAX_DIVERGENT_SHARE = 0.005
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    quantities: pd.DataFrame  # quantity, rhat, ess_bulk
+    divergent_share: float = 0.0
+    attempts: int = 1
+
+    @property
+    def failing(self) -> pd.DataFrame:
+        """The quantities outside the limits. A diagnostic that could not be computed fails."""
+        passing = (self.quantities["rhat"] <= MAX_RHAT) & (self.quantities["ess_bulk"] >= MIN_BULK_ESS)
+        return self.quantities[~passing]
+
+    @property
+    def converged(self) -> bool:
+        return self.failing.empty and self.divergent_share < MAX_DIVERGENT_SHARE
+
+    def summary(self) -> dict[str, float | int | bool]:
+        return {
+            "converged": self.converged,
+            "max_rhat": float(self.quantities["rhat"].max()),
+            "min_ess_bulk": float(self.quantities["ess_bulk"].min()),
+            "divergent_share": self.divergent_share,
+            "attempts": self.attempts,
+        }
+
+
+def diagnose(draws: Mapping[str, xr.DataArray], divergent_share: float = 0.0) -> Diagnostics:
+    """Rank-normalised R-hat and bulk ESS of every element that varies."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        import arviz
+
+    labels, columns, seen = [], [], set()
+    for name, values in draws.items():
+        ordered = values.transpose(..., "chain", "draw")
+        cells = ordered.to_numpy().reshape(-1, *ordered.shape[-2:])
+        axes = [ordered[axis].to_numpy() for axis in ordered.dims[:-2]]
+        for position, cell in zip(np.ndindex(ordered.shape[:-2]), cells, strict=True):
+            # Many cells repeat another (reported risk is risk before the change), and ArviZ is slow.
+            fingerprint = hash(cell.tobytes())
+            if np.ptp(cell) != 0 and fingerprint not in seen:
+                seen.add(fingerprint)
+                where = ", ".join(str(axis[index]) for axis, index in zip(axes, position, strict=True))
+                labels.append(f"{name}[{where}]" if where else name)
+                columns.append(cell)
+
+    stacked = xr.Dataset({"value": (("chain", "draw", "quantity"), np.stack(columns, axis=-1))})
+    quantities = pd.DataFrame(
+        {
+            "quantity": labels,
+            "rhat": arviz.rhat(stacked)["value"].to_numpy(),
+            "ess_bulk": arviz.ess(stacked, method="bulk")["value"].to_numpy(),
+        }
+    )
+    return Diagnostics(quantities, divergent_share)

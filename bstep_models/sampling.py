@@ -1,0 +1,61 @@
+"""NUTS by nutpie, repeated with more effort until it converges."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from bstep_models.diagnostics import Diagnostics, diagnose
+from bstep_models.settings import SamplerSettings
+
+log = logging.getLogger(__name__)
+
+TARGET_ACCEPT_BY_ATTEMPT = (0.85, 0.93, 0.97, 0.99)
+
+
+def compile_model(model: Any, keep: list[str]) -> Any:
+    import nutpie
+
+    return nutpie.compile_pymc_model(model, var_names=keep)
+
+
+def sample_once(
+    compiled: Any, settings: SamplerSettings, seed: int, cores: int, attempt: int = 0
+) -> tuple[xr.Dataset, float]:
+    """The posterior, and the share of its transitions that diverged."""
+    import nutpie
+
+    trace = nutpie.sample(
+        compiled,
+        chains=settings.chains,
+        tune=settings.tune * 2**attempt,
+        draws=settings.draws * 2**attempt,
+        target_accept=TARGET_ACCEPT_BY_ATTEMPT[attempt],
+        seed=seed + attempt,
+        cores=cores,
+        save_warmup=False,
+        progress_bar=False,
+    )
+    posterior = xr.Dataset(dict(trace["posterior"].data_vars))
+    return posterior, float(trace["sample_stats"]["diverging"].mean())
+
+
+def sample_until_converged(
+    compiled: Any,
+    settings: SamplerSettings,
+    seed: int,
+    cores: int,
+    finish: Callable[[xr.Dataset], xr.Dataset],
+    watched: Callable[[xr.Dataset], Mapping[str, xr.DataArray]],
+) -> tuple[xr.Dataset, Diagnostics]:
+    """The last attempt is returned even if it failed: the caller decides what that means."""
+    for attempt in range(settings.attempts):
+        raw, divergent_share = sample_once(compiled, settings, seed, cores, attempt)
+        posterior = finish(raw)
+        diagnostics = replace(diagnose(watched(posterior), divergent_share), attempts=attempt + 1)
+        if diagnostics.converged:
+            break
+        log.info("attempt %d of %d did not converge", attempt + 1, settings.attempts)
+    return posterior, diagnostics

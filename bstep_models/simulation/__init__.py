@@ -1,0 +1,1 @@
+"""The simulation study: known truth, the real fit, and its errors."""

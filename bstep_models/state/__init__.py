@@ -1,0 +1,1 @@
+"""Stage I: risk by state and year, from surveys."""

@@ -1,0 +1,86 @@
+"""Stage I as a PyMC model: log risk = intercept + covariates + state effect + state walk + national walk."""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from bstep_models.arrays import Array, walk_basis, walk_start
+from bstep_models.settings import StateSettings
+from bstep_models.state.adjustment import log_adjustment
+from bstep_models.state.priors import STATE_SCALE_PRIOR, WALK_PRECISION_SCALE, WALK_SCALE_PRIOR
+
+
+def build_model(arrays: dict[str, Array], years: Array, settings: StateSettings) -> Any:
+    states, _, covariates = arrays["covariates"].shape
+    shape = (states, len(years))
+    with pm.Model() as model:
+        inputs = {name: pm.Data(name, values, shape=values.shape) for name, values in arrays.items()}
+        common = pm.Normal("intercept", settings.intercept_mean, settings.intercept_sd) + pt.zeros(shape)
+        if covariates:
+            coefficient = pm.Normal("coefficient", 0, settings.coefficient_sd, shape=covariates)
+            common += (inputs["covariates"] * coefficient).sum(axis=-1)
+        if settings.national_walk:
+            # No step in the start year: the intercept is the nation's level there.
+            basis = np.delete(walk_basis(years), walk_start(years), axis=1)
+            steps = pm.Normal("national_steps", shape=basis.shape[1])
+            common += pm.HalfNormal("national_walk_sd", WALK_SCALE_PRIOR) * (basis * steps).sum(axis=-1)
+
+        if settings.walk_prior == "gamma":
+            walk_sd = pm.Deterministic(
+                "walk_sd", pm.Gamma("walk_precision", alpha=1, beta=1 / WALK_PRECISION_SCALE) ** -0.5
+            )
+        else:
+            walk_sd = pm.HalfNormal("walk_sd", WALK_SCALE_PRIOR)
+        state_sd = settings.state_effect_sd or pm.HalfNormal("state_effect_sd", STATE_SCALE_PRIOR)
+        adjustment = log_adjustment(settings.adjustment, inputs, shape)
+
+        state_part = _fit_counts if settings.likelihood == "poisson" else _fit_intervals
+        level, effect = state_part(inputs, common - adjustment, state_sd, walk_sd, states, years)
+        pm.Deterministic("log_risk", common + level)
+        pm.Deterministic("log_adjustment", adjustment)
+        pm.Deterministic("state_effect", effect)
+    return model
+
+
+def _fit_intervals(
+    inputs: dict[str, Any], offset: Any, state_sd: Any, walk_sd: Any, states: int, years: Array
+) -> tuple[Any, Any]:
+    """Survey intervals are wide beside the prior's steps, so the non-centred form samples best."""
+    zero_sum = not isinstance(state_sd, float) and states > 1
+    effect = state_sd * (pm.ZeroSumNormal if zero_sum else pm.Normal)("state_deviates", shape=states)
+    steps = pm.Normal("state_steps", shape=(states, len(years)))
+    level = effect[:, None] + walk_sd * (steps @ walk_basis(years).T)
+    residual = (inputs["target"] - _each_state(inputs["design"], offset + level)).ravel()
+    shared = (inputs["shared"] * residual).sum(axis=-1)
+    pm.Potential("surveys", -0.5 * ((residual**2).sum() - (shared**2).sum()))
+    return level, effect
+
+
+def _fit_counts(
+    inputs: dict[str, Any], offset: Any, state_sd: Any, walk_sd: Any, states: int, years: Array
+) -> tuple[Any, Any]:
+    """Counts pin reported risk to a fraction of a percent, so it is sampled directly where counted.
+
+    Other years are a non-centred bridge between those. The state effect is integrated out of the
+    walk's start, then drawn given it.
+    """
+    observed, pivot = inputs["observed"], inputs["pivot"]
+    deviate = pm.Flat("cell_deviates", shape=(states, len(years)))
+    excess = observed * deviate / pt.sqrt(pivot)
+    pm.Potential("surveys", (inputs["cases"] * excess - pivot * pt.expm1(excess)).sum())
+
+    counted = inputs["log_rate"] + excess - offset
+    level = _each_state(inputs["carry"], counted) + walk_sd * _each_state(inputs["bridge"], deviate)
+    start, start_sd = level[:, walk_start(years)], pt.sqrt(state_sd**2 + walk_sd**2)
+    pm.Potential("walk_start", pm.logp(pm.Normal.dist(0, start_sd), start).sum())
+    pm.Potential("walk", pm.logp(pm.Normal.dist(0, walk_sd), level[:, 1:] - level[:, :-1]).sum())
+    pm.Potential("bridge_jacobian", (1 - observed).sum() * pt.log(walk_sd))
+
+    weight = state_sd / start_sd
+    return level, weight**2 * start + weight * walk_sd * pm.Normal("state_deviates", shape=states)
+
+
+def _each_state(matrices: Any, vectors: Any) -> Any:
+    return (matrices * vectors[:, None, :]).sum(axis=-1)
