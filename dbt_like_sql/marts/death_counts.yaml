@@ -1,0 +1,8 @@
+description: WONDER deaths as ranges, so that a suppressed count is never a zero. One row a county and year with data.
+key: [fips, year]
+columns:
+  fips: {description: County code.}
+  year: {description: Year.}
+  deaths_min: {description: The fewest deaths that there can have been., min: 0}
+  deaths_max: {description: The most., min: 0}
+  state_deaths: {description: "The state's total for the same cause, if known.", min: 0, nullable: true}

@@ -1,0 +1,48 @@
+select 'The covariate ' || name || ' has no input file and was dropped.' as warning
+from (select unnest(list_concat(getvariable('county_covariates'), getvariable('state_covariates'))) as name)
+where name not in (select covariate from county_measures union select covariate from state_covariates)
+
+union all
+select 'Surveys ending in ' || min(end_year) || '-' || max(end_year)
+    || ' give pain reliever use disorder, which leaves out heroin use disorder.'
+from state_surveys where measure = 'pain_reliever_use_disorder' having count(*) > 0
+
+union all
+select distinct 'The outcome for ' || start_year || '-' || end_year || ' is outside the years estimated and was left out.'
+from (
+    select start_year, end_year from raw_state_outcome
+    union
+    select start_year, end_year from raw_nsduh where measure like '%disorder' and getvariable('outcome_source') = 'nsduh'
+)
+where start_year not in (select year from years) or end_year not in (select year from years)
+
+union all
+select 'No survey is from ' || getvariable('change_year') || ' or later, so reported_risk stays on the earlier definition.'
+from state_surveys having max(end_year) < getvariable('change_year') and getvariable('adjustment') <> 'none'
+
+union all
+select 'Deaths are NCHS''s modelled rates for all drugs, because no WONDER export covers the country.'
+from county_measures where flag = 'NCHS all-drug rate' having count(*) > 0
+
+union all
+select 'The covariate ' || covariate || ' ends in ' || max(year) || ' and is carried forward from there.'
+from county_measures group by covariate having max(year) < (select max(year) from years)
+
+union all
+select 'The covariate ' || covariate || ' has no value in any year for ' || count(distinct fips)
+    || ' counties, which take their state''s or the nation''s median.'
+from filled_measures where flag like '%median' group by covariate
+
+union all
+select 'Population is carried from the nearest year for ' || count(distinct fips) || ' counties, in '
+    || string_agg(distinct year::varchar, ', ' order by year::varchar) || '.'
+from population where flag like 'carried%' having count(*) > 0
+
+union all
+select source_file || ': left out county codes that are not on the map: '
+    || string_agg(fips || ' (row ' || first_row || ')', ', ' order by fips) || '.'
+from unmatched_rows group by source_file
+
+union all
+select source_file || ': left out rows for states or years that are not estimated.'
+from own_codes where rows_outside_years > 0 or not is_in_mapped_state group by source_file

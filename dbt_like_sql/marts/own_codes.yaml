@@ -1,0 +1,13 @@
+description: The county codes in users' covariate and evidence files. One row a file and code.
+key: [source_file, fips, first_row]
+columns:
+  source_file: {description: The file.}
+  fips: {description: County code as in the file.}
+  first_row: {description: Where it first appears.}
+  is_known: {description: It can be placed on the map.}
+  is_in_mapped_state: {description: Its state is on the map.}
+  rows_outside_years: {description: Rows of evidence from years that are not estimated.}
+checks:
+  known_counties:
+    fault: These rows name counties that are not on the map. Correct the codes, or remove the rows.
+    rows: select source_file, first_row as row, fips from own_codes where is_in_mapped_state and not is_known

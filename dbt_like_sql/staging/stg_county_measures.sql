@@ -1,0 +1,24 @@
+with published as (
+    select 'poverty' as covariate, fips, year, poverty_percent as value from raw_poverty
+    union all
+    select 'rurality', fips, year, rural_percent from raw_rurality
+    union all
+    select 'disability', fips, year, disability_percent from raw_disability
+    union all
+    select 'prescribing', fips, year, prescriptions_per_100 from raw_dispensing
+)
+
+select covariate, fips, year, value, false as is_own
+from published
+where list_contains(getvariable('county_covariates'), covariate)
+    and covariate not in (select covariate from raw_county_covariates)
+
+union all
+
+-- A value with no year holds for every year in which the county has no other.
+select own.covariate, own.fips, coalesce(own.year, years.year) as year, own.value, true
+from raw_county_covariates as own
+left join years on own.year is null
+qualify row_number() over (
+    partition by own.covariate, own.fips, coalesce(own.year, years.year) order by own.year nulls last
+) = 1
