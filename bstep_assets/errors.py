@@ -2,7 +2,7 @@
 
 from bstep_models.errors import BstepError
 
-__all__ = ["BstepError", "InputError"]
+__all__ = ["BstepError", "InputError", "storage_message"]
 
 
 class InputError(BstepError):
@@ -15,3 +15,10 @@ class InputError(BstepError):
     def __str__(self) -> str:
         where = f"{self.file}, {self.place}" if self.place else self.file
         return f"{where}: {self.cause}. {self.remedy}"
+
+
+def storage_message(error: BaseException) -> str:
+    return (
+        f"A file could not be read or written: {error}. Check the disk's free space and the folder's "
+        "permissions, then run again. Published releases are untouched."
+    )

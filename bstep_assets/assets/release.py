@@ -1,0 +1,132 @@
+"""The manifest, the comparison with the release before, and the release itself."""
+
+import json
+from typing import Any
+from uuid import uuid4
+
+import pandas as pd
+
+from bstep_assets.assets.inputs import is_synthetic
+from bstep_assets.files import digest, write_json
+from bstep_assets.pipeline.steps import Build, Product, step
+from bstep_assets.pipeline.versions import package_versions
+from bstep_assets.releases.comparing import TABLE_BY_SCALE, changed_inputs, largest_moves
+from bstep_assets.releases.reading import DRAW_FILES, Release
+from bstep_assets.releases.shelf import FORMAT_VERSION, Shelf
+from bstep_assets.releases.writing import Contents, publish
+from bstep_assets.simulation.store import published_results
+
+RESULT_TABLES = (
+    *TABLE_BY_SCALE.values(),
+    "county_ranks",
+    "state_surveys",
+    "step_sensitivity",
+    "state_holdout",
+    "validation_scores",
+    "parameters",
+    "convergence",
+    "covariate_trends",
+    "source_files",
+)
+RESULTS = (
+    *RESULT_TABLES,
+    *DRAW_FILES,
+    "raw_boundaries",
+    "input_warnings",
+    "data_origin",
+    "simulation_inputs",
+)
+EVERYTHING = (*RESULTS, "manifest", "revisions", "input_changes")
+SYNTHETIC_WARNING = "SYNTHETIC DATA: the inputs were made up, and these numbers describe no real place."
+
+
+def _identity(build: Build) -> dict[str, Any]:
+    """Two runs with one fingerprint would publish the same release."""
+    versions = [build.stamp(name).version for name in RESULTS if name != "simulation_inputs"]
+    simulations = [table.to_csv() for table in _simulation_tables(build).values()]
+    fingerprint = digest(
+        versions, simulations, build.settings.for_manifest(), build.step.code_version(build.settings)
+    )
+    shelf = Shelf(build.project.out)
+    existing = shelf.find(fingerprint)
+    return {
+        "fingerprint": fingerprint,
+        "previous": shelf.manifest(existing)["previous"] if existing else shelf.latest(),
+    }
+
+
+def _simulation_tables(build: Build) -> dict[str, pd.DataFrame]:
+    return published_results(build.project, build.stamp("simulation_inputs").version)
+
+
+@step("release", RESULTS, outside_state=_identity)
+def manifest(build: Build) -> Product:
+    """What the release was made from: settings, seed, package versions, checksums and warnings."""
+    warnings = [SYNTHETIC_WARNING] * is_synthetic(build) + build.table("input_warnings")["warning"].tolist()
+    warnings += [warning for name in RESULTS for warning in build.stamp(name).warnings]
+    content = {
+        "format_version": FORMAT_VERSION,
+        **_identity(build),
+        "synthetic": is_synthetic(build),
+        "seed": build.settings.seed,
+        "settings": build.settings.for_manifest(),
+        "packages": package_versions(),
+        "inputs": json.loads(build.table("source_files").to_json(orient="records")),
+        "warnings": warnings,
+    }
+    write_json(build.file("manifest", ".json"), content)
+    return Product(files=(build.file("manifest", ".json"),), metadata={"warnings": warnings})
+
+
+def _manifest(build: Build) -> dict[str, Any]:
+    return json.loads(build.file("manifest", ".json").read_text(encoding="utf-8"))
+
+
+def _previous_release(build: Build) -> Release | None:
+    name, shelf = _manifest(build)["previous"], Shelf(build.project.out)
+    return Release(shelf.folder / name) if name in shelf.names() else None
+
+
+@step("release", ("manifest", *TABLE_BY_SCALE.values()))
+def revisions(build: Build) -> Product:
+    if (previous := _previous_release(build)) is None:
+        return Product(table=build.empty_table())
+    moves = [
+        largest_moves(scale, previous.table(name), build.table(name))
+        for scale, name in TABLE_BY_SCALE.items()
+    ]
+    return Product(table=pd.concat(moves))
+
+
+@step("release", ("manifest",))
+def input_changes(build: Build) -> Product:
+    previous, current = _previous_release(build), _manifest(build)
+    return Product(table=changed_inputs(previous.manifest if previous else current, current))
+
+
+def _tables(build: Build) -> dict[str, pd.DataFrame]:
+    return {
+        name: build.table(name) for name in (*RESULT_TABLES, "revisions", "input_changes")
+    } | _simulation_tables(build)
+
+
+def _boundaries(build: Build) -> Any:
+    import geopandas
+
+    rows = build.table("raw_boundaries").sort_values("fips", ignore_index=True)
+    shapes = geopandas.GeoSeries.from_wkb(rows["geometry"].map(bytes), crs="EPSG:4269")
+    return geopandas.GeoDataFrame(rows[["fips", "county"]], geometry=shapes)
+
+
+# The shelf can change between runs, so this step always looks at it.
+@step("release", EVERYTHING, outside_state=lambda _: uuid4())
+def release(build: Build) -> Product:
+    """A complete, immutable folder of results, which `latest` then points to. Never a duplicate."""
+    files = {f"{name}.nc": build.file(name) for name in DRAW_FILES}
+    shelf, content = Shelf(build.project.out), _manifest(build)
+    name, status = publish(shelf, content, lambda: Contents(_tables(build), _boundaries(build), files))
+    metadata = {"release": name, "status": status, "path": str(shelf.folder / name)}
+    return Product(metadata=metadata, version=content["fingerprint"])
+
+
+STEPS = [manifest, revisions, input_changes, release]

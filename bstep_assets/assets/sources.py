@@ -1,0 +1,139 @@
+"""From the data folder to raw tables."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from bstep_assets.errors import BstepError, InputError
+from bstep_assets.files import digest
+from bstep_assets.pipeline.resources import plain_failures
+from bstep_assets.pipeline.runner import preview
+from bstep_assets.pipeline.to_dagster import column_schema, shown
+from bstep_assets.pipeline.warehouse import Stamp, Warehouse, frame_version
+from bstep_assets.project import Project
+from bstep_assets.schema import schema_of
+from bstep_assets.settings import Settings
+from bstep_assets.sources import RAW_TABLES, load_folder
+from bstep_assets.sources.states import STATES
+
+log = logging.getLogger(__name__)
+
+LISTS = ("source_files", "data_origin", "raw_states")
+
+
+@dg.asset(
+    group_name="sources",
+    description="The publishers' newest files, downloaded into the data folder unless the run is offline.",
+    kinds={"python"},
+    required_resource_keys={"settings"},
+    check_specs=[
+        dg.AssetCheckSpec("all_downloaded", asset="downloads", description="Warns; the run goes on.")
+    ],
+)
+def downloads(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    project: Project = context.resources.settings
+    problem, metadata = None, {"offline": project.settings.operations.offline}
+    if not project.settings.operations.offline:
+        problem, metadata = _download(project)
+    check = dg.AssetCheckResult(
+        passed=problem is None, description=problem, severity=dg.AssetCheckSeverity.WARN
+    )
+    # The raw tables' own versions say what changed, so a download alone makes nothing stale.
+    return dg.MaterializeResult(
+        metadata=shown(metadata), check_results=[check], data_version=dg.DataVersion("1")
+    )
+
+
+def _download(project: Project) -> tuple[str | None, dict[str, Any]]:
+    from bstep_assets.sources.download.fetch import fetch_sources
+
+    try:
+        report = fetch_sources(project.data, project.settings.fetch, log.info)
+    except BstepError as error:
+        return f"Nothing was downloaded. {error}", {}
+    problem = f"{report.failed} downloads failed; the files already there were used.\n{report.instructions}"
+    metadata = {**report.table["status"].value_counts().to_dict(), "by_hand": report.instructions}
+    return (problem if report.failed else None), metadata
+
+
+def _specs() -> Iterator[dg.AssetSpec]:
+    tables = {
+        name: (raw.description, {c: about for c, (_, about) in raw.columns.items()})
+        for name, raw in RAW_TABLES.items()
+    }
+    for name in LISTS:
+        schema = schema_of(name)
+        tables[name] = (schema.description, {c: column.description for c, column in schema.columns.items()})
+    for name, (description, columns) in tables.items():
+        yield dg.AssetSpec(
+            name,
+            deps=["downloads"],
+            group_name="sources",
+            description=description,
+            kinds={"duckdb"},
+            metadata=column_schema(columns),
+            skippable=True,
+        )
+
+
+@dg.multi_asset(specs=list(_specs()), can_subset=True, required_resource_keys={"settings", "warehouse"})
+def raw_tables(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
+    with plain_failures():
+        stamps = load_raw_tables(context.resources.settings, context.resources.warehouse)
+    for name, stamp in stamps.items():
+        if dg.AssetKey(name) in context.selected_asset_keys:
+            yield dg.MaterializeResult(
+                asset_key=name, metadata=shown(stamp.metadata), data_version=dg.DataVersion(stamp.version)
+            )
+
+
+def load_raw_tables(project: Project, warehouse: Warehouse) -> dict[str, Stamp]:
+    """All tables change in one transaction, even if one was asked for, so they always match the file list."""
+    if not project.data.is_dir():
+        raise InputError(
+            project.data, "there is no such folder", "Give the folder that holds the input files."
+        )
+    sources = load_folder(project.data, project.settings.sources, project.work / "parsed", log.info)
+    _require_essentials(project.data, sources.tables, sources.warnings, project.settings)
+
+    origin = pd.DataFrame({"origin": ["synthetic" if sources.synthetic else "real"]})
+    stored, stamps = warehouse.stamps(), {}
+    warehouse.connection.begin()
+    for name, frame in (
+        sources.tables | dict(zip(LISTS, (sources.files, origin, STATES), strict=True))
+    ).items():
+        warnings = list(sources.warnings) if name == "source_files" else []
+        metadata = {
+            "dagster/row_count": len(frame),
+            "preview": preview(frame.drop(columns="geometry", errors="ignore")),
+        }
+        stamps[name] = Stamp(digest(frame_version(frame), warnings), metadata=metadata, warnings=warnings)
+        if stored.get(name) != stamps[name]:
+            types = RAW_TABLES[name].columns if name in RAW_TABLES else {}
+            columns = [f'"{c}"::{types[c][0]} as "{c}"' if c in types else f'"{c}"' for c in frame.columns]
+            warehouse.write(name, f"select {', '.join(columns)} from incoming", frame)
+            warehouse.set_stamp(name, stamps[name])
+    warehouse.connection.commit()
+    return stamps
+
+
+def _require_essentials(
+    folder: Path, tables: dict[str, pd.DataFrame], warnings: list[str], settings: Settings
+) -> None:
+    has_own = not tables["raw_state_outcome"].empty
+    has_nsduh = tables["raw_nsduh"]["measure"].str.endswith("use_disorder").any()
+    present = {
+        "NSDUH's state table of opioid or pain reliever use disorder": has_nsduh
+        or has_own
+        or settings.outcome.source == "own",
+        "your own state outcome table": has_own or settings.outcome.source == "nsduh",
+        "Census county population": not tables["raw_population"].empty,
+        "county boundaries": not tables["raw_boundaries"].empty,
+    }
+    if missing := [name for name, found in present.items() if not found]:
+        remedy = "\n".join(["Run `bstep fetch --data` on this folder, or add the files by hand.", *warnings])
+        raise InputError(folder, f"no file here holds {'; '.join(missing)}", remedy)

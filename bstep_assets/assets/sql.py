@@ -1,0 +1,64 @@
+"""A step for each file in dbt_like_sql. Its tables and settings are read from the SQL itself."""
+
+from pathlib import Path
+
+import sqlglot
+from sqlglot import exp
+
+import dbt_like_sql
+from bstep_assets.pipeline.steps import Build, Product, Step
+from bstep_assets.schema import load_schema
+
+GROUP_BY_FOLDER = {"staging": "staging", "marts": "harmonised"}
+
+SETTING_BY_VARIABLE = {
+    "first_year": "first_year",
+    "last_year": "last_year",
+    "outcome_source": "outcome.source",
+    "ages": "outcome.ages",
+    "baseline_year": "outcome.baseline_year",
+    "change_year": "outcome.change_year",
+    "county_covariates": "covariates.county",
+    "transform": "covariates.transform",
+    "state_covariates": "covariates.state",
+    "state_standardising": "covariates.state_standardising",
+    "state_period_at": "covariates.state_period_at",
+    "adjustment": "state.adjustment",
+}
+
+
+def sql_steps() -> list[Step]:
+    return [_sql_step(path) for path in sorted(Path(dbt_like_sql.__file__).parent.glob("*/*.sql"))]
+
+
+def references(sql: str) -> tuple[set[str], set[str]]:
+    """The tables that a query reads, and the variables."""
+    tree = sqlglot.parse_one(sql, dialect="duckdb")
+    tables = {table.name for table in tree.find_all(exp.Table)} - {
+        cte.alias for cte in tree.find_all(exp.CTE)
+    }
+    calls = [call for call in tree.find_all(exp.Anonymous) if call.name.lower() == "getvariable"]
+    return tables, {call.expressions[0].name for call in calls}
+
+
+def _sql_step(path: Path) -> Step:
+    sql, schema = path.read_text(encoding="utf-8"), load_schema(path.with_suffix(".yaml"))
+    found = [references(query) for query in (sql, *(check.rows for check in schema.checks.values()))]
+    tables, variables = (sorted(set().union(*names)) for names in zip(*found, strict=True))
+
+    def build(context: Build) -> Product:
+        values = {name: context.settings.value_at(SETTING_BY_VARIABLE[name]) for name in variables}
+        context.warehouse.set_variables(values)
+        return Product(table=sql)
+
+    return Step(
+        name=path.stem,
+        group=GROUP_BY_FOLDER[path.parent.name],
+        description=f"{schema.description}\n\n```sql\n{sql}```",
+        build=build,
+        deps=tuple(table for table in tables if table != path.stem),
+        settings=tuple(SETTING_BY_VARIABLE[name] for name in variables),
+        schema=schema,
+        resources=(path, path.with_suffix(".yaml")),
+        kind="duckdb",
+    )

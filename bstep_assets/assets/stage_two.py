@@ -1,0 +1,100 @@
+"""Stage II: county draws that add up to the state totals."""
+
+import logging
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bstep_assets.assets.convergence import CONVERGENCE, unconverged
+from bstep_assets.assets.inputs import COUNTRY_TABLES, load_country
+from bstep_assets.draws import load_independent_draws, write_draws
+from bstep_assets.pipeline.compiling import claim_compile_folder
+from bstep_assets.pipeline.steps import Build, Product, step
+from bstep_assets.settings import CovariateSettings
+from bstep_models.country import Country
+from bstep_models.county.evidence import direct_observations, proxy_observations
+from bstep_models.county.fit import CountyFit, coherence_error, draw_cases, fit_counties
+from bstep_models.state.totals import StateTotals
+from bstep_models.summaries import long_table, summarise_parameters
+
+log = logging.getLogger(__name__)
+
+MAX_COHERENCE_ERROR = 1e-5
+MIN_SCALE_ESS = 30
+CHECKS = CONVERGENCE | {
+    "scales": (
+        f"The fast engine's importance sample of the scales has an effective size under {MIN_SCALE_ESS}. "
+        'Use fewer proxies, lower county.scale_spread, or set county.engine = "pymc".'
+    ),
+    "coherence": "These states' counties do not add up to them in every draw. Please report this as a fault in bstep.",
+}
+
+
+@step(
+    "stage_two",
+    (*COUNTRY_TABLES, "state_totals", "direct_estimates", "proxy_counts"),
+    settings=("seed", "county"),
+    checks=CHECKS,
+)
+def county_posterior(build: Build) -> Product:
+    """Draws of every county's risk and whole-number cases in every year, and of Stage II's parameters."""
+    country, settings, cores = load_country(build), build.settings.county, build.project.cores
+    stored = load_independent_draws(build.file("state_totals"))
+    totals = StateTotals.from_dataset(stored)
+    evidence = [
+        *direct_observations(country, build.table("direct_estimates")),
+        *proxy_observations(country, build.table("proxy_counts")),
+    ]
+    if settings.engine == "pymc":
+        claim_compile_folder()
+    log.info(
+        "drawing %s counties, with %s local observations", f"{len(country.counties):,}", f"{len(evidence):,}"
+    )
+    fit = fit_counties(country, totals, settings, build.seed("counties"), evidence, cores)
+    cases = draw_cases(country, fit.risk, totals, build.seed("cases"), cores)
+
+    gaps = {
+        "relative_error": coherence_error(country, fit.risk, totals),
+        "whole_cases_gap": np.abs(country.sum_by_state(cases) - np.rint(totals.passed_cases)).max(axis=-1),
+    }
+    coherence = long_table("state_fips", country.states, country.years, gaps)
+    coherent = (coherence["relative_error"] < MAX_COHERENCE_ERROR) & (coherence["whole_cases_gap"] == 0)
+    failing = unconverged(fit.diagnostics) | {"coherence": coherence[~coherent]}
+    metadata = {"engine": settings.engine, "coherence_error": float(coherence["relative_error"].max())}
+    if fit.diagnostics:
+        metadata |= fit.diagnostics.summary()
+    if fit.scale_ess is not None:
+        metadata["scale_ess"] = fit.scale_ess
+        failing["scales"] = pd.DataFrame({"scale_ess": [fit.scale_ess]}).query(
+            f"not scale_ess >= {MIN_SCALE_ESS}"
+        )
+
+    path = write_draws(build.file("county_posterior"), _dataset(country, fit, cases), **stored.attrs)
+    unused = {prior.covariate for prior in settings.coefficients} - {
+        *country.covariate_names,
+        *CovariateSettings().county,
+    }
+    warnings = tuple(
+        f"county.coefficients has a prior for {name}, which no input holds." for name in sorted(unused)
+    )
+    return Product(files=(path,), failing_rows=failing, metadata=metadata, warnings=warnings)
+
+
+def _dataset(country: Country, fit: CountyFit, cases: np.ndarray) -> xr.Dataset:
+    cell, prior = ("fips", "year", "draw"), summarise_parameters(fit.prior_parameters)
+    return xr.Dataset(
+        {
+            "risk": (cell, fit.risk),
+            "cases": (cell, cases),
+            "population": (cell[:2], country.population),
+            "value": (("parameter", "draw"), np.stack(list(fit.parameters.values()))),
+            "prior": (("parameter", "statistic"), prior.to_numpy()),
+        },
+        {
+            "fips": country.counties,
+            "year": country.years,
+            "parameter": list(fit.parameters),
+            "statistic": list(prior),
+        },
+    )

@@ -1,0 +1,1 @@
+"""What makes the platform run by itself."""

@@ -1,0 +1,31 @@
+"""The `bstep` command. Each subcommand imports what it needs when it runs, so that start-up is quick."""
+
+import os
+import sys
+
+import click
+
+from bstep_assets.cli.fetch import fetch
+from bstep_assets.cli.inspect import inspect
+from bstep_assets.cli.results import export, regions, releases, rollback, validate
+from bstep_assets.cli.runs import demo, run, simulate
+from bstep_assets.cli.ui import ui
+from bstep_assets.errors import BstepError, storage_message
+
+
+@click.group(
+    commands=[run, demo, ui, inspect, fetch, simulate, regions, validate, export, releases, rollback]
+)
+@click.version_option(package_name="bstep")
+def bstep() -> None:
+    """County estimates of opioid use disorder, with uncertainty, from public US data."""
+
+
+def main() -> None:
+    os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
+    try:
+        bstep()
+    except BstepError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {storage_message(error)}")

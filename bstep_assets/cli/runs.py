@@ -1,0 +1,123 @@
+"""bstep run, demo and simulate"""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from bstep_assets.cli import options
+
+if TYPE_CHECKING:
+    from bstep_assets.project import Project
+
+HEADLINES = {
+    "new": "Published release {release}",
+    "unchanged": "Nothing changed: the release is still {release}",
+    "withdrawn": "These inputs give release {release}, which was rolled back, so `latest` stays where it is",
+}
+
+
+@click.command()
+@options.data
+@options.out
+@options.config
+@options.preset
+@options.seed
+@options.offline
+def run(
+    data: Path, out: Path, config: Path | None, preset: str | None, seed: int | None, offline: bool
+) -> None:
+    """Fetch, refit what changed, check, and publish a release."""
+    _refresh(
+        options.make_project(data, out, config, preset=preset, seed=seed, operations={"offline": offline})
+    )
+
+
+@click.command()
+@options.out
+@options.config
+@options.seed
+def demo(out: Path, config: Path | None, seed: int | None) -> None:
+    """Run the same job on synthetic files, with no network."""
+    from bstep_assets.demo import write_demo_data
+    from bstep_assets.errors import InputError
+    from bstep_assets.releases.shelf import Shelf
+
+    project = options.make_project(
+        out / "synthetic_data", out, config, seed=seed, operations={"offline": True}
+    )
+    shelf = Shelf(project.out)
+    if not all(shelf.manifest(name)["synthetic"] for name in shelf.names()):
+        raise InputError(out, "it holds releases of real data", "Give the demo a folder of its own.")
+    click.echo(f"Writing synthetic input files to {project.data}", err=True)
+    write_demo_data(project.data)
+    _refresh(project)
+
+
+def _refresh(project: "Project") -> None:
+    from bstep_assets.cli.jobs import metadata_of, run_job, showing_progress
+    from bstep_assets.releases.reading import open_release
+
+    with showing_progress():
+        published = metadata_of(run_job(project, "refresh"), "release")
+    release = open_release(project.out)
+    nation, counties = release.table("national_estimates"), release.table()["fips"].nunique()
+    last = nation.iloc[-1]
+    click.echo(f"\n{HEADLINES[published['status']].format(**published)}. See {project.out / 'latest'}")
+    click.echo(f"  {counties:,} counties, {nation['year'].min()}-{last['year']}")
+    click.echo(f"  Nation, {last['year']} ({last['basis']}){', SYNTHETIC' * release.manifest['synthetic']}:")
+    for name in ("risk", "reported_risk"):
+        click.echo(
+            f"    {name} {last[name]:.2%} (95% interval {last[name + '_lower']:.2%} to {last[name + '_upper']:.2%})"
+        )
+    for warning in release.manifest["warnings"]:
+        click.echo(textwrap.fill(f"Warning: {warning}", 110, initial_indent="  ", subsequent_indent="    "))
+
+
+@click.command()
+@options.data
+@options.out
+@options.config
+@options.preset
+@click.option("--replicates", type=int, help="How many a scenario.  [default: 100]")
+@click.option(
+    "--scenario", type=click.Choice(["paper", "survey", "misspecified"]), help="[default: all three]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--redo", is_flag=True, help="Run finished replicates again.")
+@click.option("--offline", is_flag=True, hidden=True, expose_value=False)
+def simulate(
+    data: Path,
+    out: Path,
+    config: Path | None,
+    preset: str | None,
+    replicates: int | None,
+    scenario: str | None,
+    scheduler: str | None,
+    redo: bool,
+) -> None:
+    """Measure errors and coverage on synthetic truth. Finished replicates are kept; nothing is downloaded."""
+    from bstep_assets.assets.simulation import partition_key
+    from bstep_assets.cli.jobs import metadata_of, run_job, showing_progress
+    from bstep_models.simulation.truth import SCENARIOS
+
+    simulation = {"replicates": replicates, "scheduler": scheduler}
+    project = options.make_project(
+        data, out, config, preset=preset, simulation=simulation, operations={"offline": True}
+    )
+    first, last = (scenario, scenario) if scenario else (SCENARIOS[0], SCENARIOS[-1])
+    backfill = {
+        "dagster/asset_partition_range_start": partition_key(first, 0),
+        "dagster/asset_partition_range_end": partition_key(last, project.settings.simulation.replicates - 1),
+    }
+    with showing_progress():
+        run_job(project, "prepare_simulation")
+        run_job(project, "simulate", dict(backfill), {"simulation_replicate": {"config": {"redo": redo}}})
+        summary = metadata_of(run_job(project, "summarise_simulation"), "simulation_metrics")
+    click.echo(
+        f"\nErrors against synthetic truth. See {project.out / 'simulation_metrics.csv'}\n{summary['preview']}"
+    )
+    for name in SCENARIOS:
+        if summary[f"missing_{name}"] != "none":
+            click.echo(f"  Not run for {name}: replicates {summary[f'missing_{name}']}")

@@ -1,0 +1,84 @@
+"""Every asset, job, schedule and sensor of one project."""
+
+import os
+from datetime import timedelta
+from typing import Any
+
+import dagster as dg
+
+from bstep_assets.assets.estimates import STEPS as ESTIMATE_STEPS
+from bstep_assets.assets.harmonised import STEPS as HARMONISED_STEPS
+from bstep_assets.assets.release import STEPS as RELEASE_STEPS
+from bstep_assets.assets.simulation import replicate_asset, simulation_inputs, simulation_metrics
+from bstep_assets.assets.sources import downloads, raw_tables
+from bstep_assets.assets.sql import sql_steps
+from bstep_assets.assets.stage_one import STEPS as STAGE_ONE_STEPS
+from bstep_assets.assets.stage_two import county_posterior
+from bstep_assets.assets.validation import validation_scores
+from bstep_assets.automation.dropped_files import dropped_files_sensor
+from bstep_assets.automation.notices import failure_sensor
+from bstep_assets.errors import InputError
+from bstep_assets.pipeline.resources import resources
+from bstep_assets.pipeline.steps import Step
+from bstep_assets.pipeline.to_dagster import to_asset
+from bstep_assets.project import Project
+
+YEARLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(days=400), warn_window=timedelta(days=370))
+KEPT_FRESH = ("county_estimates", "state_estimates", "national_estimates", "release")
+
+
+def all_steps() -> dict[str, Step]:
+    steps = [*sql_steps(), *HARMONISED_STEPS, *STAGE_ONE_STEPS, county_posterior, *ESTIMATE_STEPS]
+    return {step.name: step for step in (*steps, validation_scores, simulation_inputs, *RELEASE_STEPS)}
+
+
+def build_definitions(project: Project) -> dg.Definitions:
+    steps, settings = all_steps(), project.settings
+    assets = [to_asset(step, steps, settings, **_options(step.name)) for step in steps.values()]
+
+    def job(name: str, selection: dg.AssetSelection, description: str) -> Any:
+        return dg.define_asset_job(name, selection, description=description)
+
+    only = dg.AssetSelection.assets
+    refresh = job("refresh", only("release").upstream(), "Fetch, refit what changed, check and publish.")
+    jobs = [
+        refresh,
+        job("prepare_simulation", only("simulation_inputs").upstream(), "Build what replicates read."),
+        job("simulate", only("simulation_replicate"), "Run replicates of the simulation study."),
+        job("summarise_simulation", only("simulation_metrics"), "Average the finished replicates."),
+    ]
+    sensors = [dropped_files_sensor(project, refresh)]
+    if settings.operations.webhook:
+        sensors.append(failure_sensor(project, settings.operations.webhook))
+    return dg.Definitions(
+        assets=[downloads, raw_tables, *assets, replicate_asset(settings), simulation_metrics],
+        jobs=jobs,
+        schedules=[_yearly_schedule(project, refresh)],
+        sensors=sensors,
+        resources=resources(project),
+        # A process for each step would spend seconds on imports, and DuckDB takes one writer anyway.
+        executor=dg.in_process_executor,
+    )
+
+
+def _options(name: str) -> dict[str, Any]:
+    options: dict[str, Any] = {"freshness_policy": YEARLY} if name in KEPT_FRESH else {}
+    # Browsers do not follow links from a page to a file, so `bstep ui` serves the report.
+    if name in ("report", "release") and (address := os.environ.get("BSTEP_REPORT_URL")):
+        options["metadata"] = {"latest_report": dg.MetadataValue.url(address)}
+    return options
+
+
+def _yearly_schedule(project: Project, job: Any) -> dg.ScheduleDefinition:
+    operations = project.settings.operations
+    try:
+        return dg.ScheduleDefinition(
+            name="yearly_refresh",
+            job=job,
+            cron_schedule=operations.cron,
+            execution_timezone=operations.timezone,
+            default_status=dg.DefaultScheduleStatus.RUNNING,
+        )
+    except dg.DagsterInvalidDefinitionError:
+        cause, remedy = f"{operations.cron!r} is not a cron line", 'Give five fields, as in "0 6 15 3 *".'
+        raise InputError(project.config or "settings", cause, remedy, "operations.cron") from None

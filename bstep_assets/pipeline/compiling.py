@@ -1,0 +1,32 @@
+"""Process set-up that must precede the first import of PyMC."""
+
+import os
+from functools import cache
+from itertools import count
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+
+@cache
+def claim_compile_folder() -> FileLock:
+    """Gives this process a compile cache that no other is using, and that later ones reuse.
+
+    Processes that compile into one folder at once can corrupt it. The lock lasts until exit.
+    """
+    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    root = Path(os.environ.get("BSTEP_CACHE") or home / "bstep")
+    for slot in count():
+        folder = root / f"compile-{slot}"
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / "in-use.lock", thread_local=False)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            continue
+        break
+    # Numba compiles the sampler's model, so no C++ compiler is needed, and using one is slower.
+    flags = [os.environ.get("PYTENSOR_FLAGS"), f"base_compiledir='{folder}'", "cxx="]
+    os.environ["PYTENSOR_FLAGS"] = ",".join(filter(None, flags))
+    os.environ["NUMBA_CACHE_DIR"] = str(folder / "numba")
+    return lock

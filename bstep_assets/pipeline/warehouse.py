@@ -1,0 +1,111 @@
+"""The DuckDB file that a run works in. One run holds it at a time."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+from tenacity import Retrying, retry_if_exception_message, stop_after_delay, wait_fixed
+
+from bstep_assets.errors import InputError
+from bstep_assets.files import digest, exclusive, remove_scratch_files, replacing
+
+FORMAT_VERSION = 1
+SECONDS_TO_WAIT_FOR_READERS = 30
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """How an asset's stored result was made."""
+
+    version: str
+    recipe: str = ""
+    upstream: dict[str, str] = field(default_factory=dict)
+    code: str = ""
+    faults: dict[str, str] = field(default_factory=dict)  # by failed check
+    files: dict[str, int] = field(default_factory=dict)  # size by name
+    metadata: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Warehouse:
+    def __init__(self, connection: duckdb.DuckDBPyConnection, folder: Path) -> None:
+        self.connection, self.folder = connection, folder
+
+    def query(self, sql: str) -> pd.DataFrame:
+        return self.connection.execute(sql).df()
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.query(f"from {name}")
+
+    def write(self, name: str, select: str, frame: pd.DataFrame | None = None) -> None:
+        """`select` may read `frame` as the table `incoming`."""
+        if frame is not None:
+            self.connection.register("incoming", frame)
+        self.connection.execute(f"create or replace table {name} as {select}")
+        self.connection.unregister("incoming")
+
+    def set_variables(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            cast = "::varchar[]" if isinstance(value, list) else ""
+            self.connection.execute(f"set variable {name} = ?{cast}", [value])
+
+    def stamps(self) -> dict[str, Stamp]:
+        rows = self.connection.execute("select asset, stamp from bstep_stamps").fetchall()
+        return {asset: Stamp(**json.loads(stamp)) for asset, stamp in rows}
+
+    def set_stamp(self, asset: str, stamp: Stamp | None) -> None:
+        self.connection.execute("delete from bstep_stamps where asset = ?", [asset])
+        if stamp:
+            self.connection.execute(
+                "insert into bstep_stamps values (?, ?)", [asset, json.dumps(asdict(stamp))]
+            )
+
+
+def frame_version(frame: pd.DataFrame) -> str:
+    """A fingerprint of a table's content, in any row order."""
+    return digest(list(frame.columns), len(frame), int(pd.util.hash_pandas_object(frame, index=False).sum()))
+
+
+@contextmanager
+def open_warehouse(folder: Path) -> Iterator[Warehouse]:
+    path = folder / "warehouse.duckdb"
+    with exclusive(folder / "run.lock"):
+        remove_scratch_files(folder)
+        if not path.exists():
+            _create(path)
+        with _connect(path) as connection:
+            [(version,)] = connection.execute("select format_version from bstep_format").fetchall()
+            if version > FORMAT_VERSION:
+                raise InputError(path, f"its format, {version}, is from a newer bstep", "Upgrade bstep.")
+            yield Warehouse(connection, folder)
+
+
+def _create(path: Path) -> None:
+    path.with_name(path.name + ".wal").unlink(missing_ok=True)
+    with replacing(path) as scratch, duckdb.connect(scratch) as connection:
+        connection.execute(f"create table bstep_format as select {FORMAT_VERSION} as format_version")
+        connection.execute("create table bstep_stamps (asset varchar, stamp varchar)")
+        connection.execute("checkpoint")
+
+
+def _connect(path: Path) -> duckdb.DuckDBPyConnection:
+    patiently = Retrying(
+        retry=retry_if_exception_message(match="(?s).*lock"),
+        stop=stop_after_delay(SECONDS_TO_WAIT_FOR_READERS),
+        wait=wait_fixed(1),
+        reraise=True,
+    )
+    try:
+        # One thread sums floats in one order, so that the same inputs give the same bits.
+        return patiently(duckdb.connect, path, config={"threads": 1})
+    except duckdb.Error as error:
+        remedy = (
+            "Close any program that has it open (analysts should open a release's bstep.duckdb). "
+            "If it is damaged, delete it: the next run rebuilds it."
+        )
+        raise InputError(path, f"cannot be opened ({error})", remedy) from None

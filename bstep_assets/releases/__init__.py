@@ -1,0 +1,1 @@
+"""Releases: complete, immutable folders of results."""

@@ -1,0 +1,94 @@
+"""A table's description, which feeds its checks, the Dagster UI and the data dictionary."""
+
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from bstep_models.settings import Section
+
+SCHEMAS = Path(__file__).parent / "schemas"
+
+
+class Column(Section):
+    description: str
+    min: float | None = None
+    max: float | None = None
+    nullable: bool = False
+
+
+class Check(Section):
+    fault: str  # what it means when the query finds rows, and what to do
+    rows: str
+
+
+class TableSchema(Section):
+    description: str
+    key: list[str]
+    columns: dict[str, Column]
+    checks: dict[str, Check] = {}  # noqa: RUF012 (pydantic copies defaults)
+    private: bool = False  # its rows could reveal suppressed counts, so the UI shows no preview
+
+    def all_checks(self, table: str) -> dict[str, Check]:
+        key = ", ".join(f'"{name}"' for name in self.key)
+        faults = " union all ".join(
+            f"select {key}, '{name}' as column, \"{name}\"::varchar as value from {table} where {condition}"
+            for name, column in self.columns.items()
+            if (condition := _out_of_range(f'"{name}"', column))
+        )
+        return {
+            "keys": Check(
+                fault="These keys occur more than once. Remove the repeated input rows.",
+                rows=f"select {key}, count(*) as rows from {table} group by all having count(*) > 1",
+            ),
+            "ranges": Check(fault="These values are missing or impossible. Check their inputs.", rows=faults),
+            **self.checks,
+        }
+
+
+def _out_of_range(name: str, column: Column) -> str:
+    conditions = [] if column.nullable else [f"{name} is null"]
+    if column.min is not None:
+        conditions += [f"{name} < {column.min}", f"not isfinite({name}::double)"]
+    if column.max is not None:
+        conditions.append(f"{name} > {column.max}")
+    return " or ".join(conditions)
+
+
+@cache
+def load_schema(path: Path) -> TableSchema:
+    """A column given as `like: table` takes its definition from that table's schema."""
+    content = yaml.load(path.read_text(encoding="utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    for name, column in content["columns"].items():
+        if "like" in column:
+            content["columns"][name] = schema_of(column.pop("like")).columns[name].model_dump() | column
+    return TableSchema.model_validate(content)
+
+
+def schema_of(table: str) -> TableSchema:
+    """The schema of a table that Python builds, or that a SQL model does."""
+    import dbt_like_sql
+
+    own = SCHEMAS / f"{table}.yaml"
+    return load_schema(
+        own if own.exists() else next(Path(dbt_like_sql.__file__).parent.glob(f"*/{table}.yaml"))
+    )
+
+
+def data_dictionary(tables: list[str]) -> pd.DataFrame:
+    """Of published tables, each of which gains the column `synthetic`."""
+    label = {"synthetic": schema_of("county_estimates").columns["synthetic"]}
+    return pd.DataFrame(
+        {
+            "table": table,
+            "column": name,
+            "description": column.description.strip(),
+            "is_key": name in schema_of(table).key,
+            "may_be_empty": column.nullable,
+            "min": column.min,
+            "max": column.max,
+        }
+        for table in tables
+        for name, column in (schema_of(table).columns | label).items()
+    )

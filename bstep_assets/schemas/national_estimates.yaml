@@ -1,0 +1,17 @@
+description: The sum of the states' draws. One row a year.
+key: [year]
+columns:
+  year: {like: county_estimates}
+  population: {like: county_estimates}
+  risk: {like: county_estimates}
+  risk_median: {like: county_estimates}
+  risk_lower: {like: county_estimates}
+  risk_upper: {like: county_estimates}
+  cases: {like: county_estimates}
+  cases_lower: {like: county_estimates}
+  cases_upper: {like: county_estimates}
+  reported_risk: {like: county_estimates}
+  reported_risk_lower: {like: county_estimates}
+  reported_risk_upper: {like: county_estimates}
+  basis: {description: The least direct basis among the states.}
+  synthetic: {like: county_estimates}

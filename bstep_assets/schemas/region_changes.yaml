@@ -1,0 +1,16 @@
+description: Change in risk between two years, on the definition used before 2020. One row a region.
+key: [region]
+columns:
+  region: {like: region_estimates}
+  from_year: {description: The year compared from.}
+  to_year: {description: The year compared to.}
+  risk_from: {description: Mean risk in from_year.}
+  risk_to: {description: Mean risk in to_year.}
+  risk_change: {description: Mean of their difference.}
+  risk_change_lower: {description: Lower 95% bound of risk_change.}
+  risk_change_upper: {description: Upper 95% bound of risk_change.}
+  risk_ratio: {description: Median of their ratio.}
+  risk_ratio_lower: {description: Lower 95% bound of risk_ratio.}
+  risk_ratio_upper: {description: Upper 95% bound of risk_ratio.}
+  prob_rise: {description: Probability that risk is higher in to_year.}
+  synthetic: {like: county_estimates}

@@ -1,0 +1,20 @@
+description: Estimates for groups of counties, from summed draws. One row a region and year.
+key: [region, year]
+columns:
+  region: {description: "The region's name, as given."}
+  counties: {description: How many counties it has.}
+  year: {like: county_estimates}
+  population: {like: county_estimates}
+  risk: {like: county_estimates}
+  risk_median: {like: county_estimates}
+  risk_lower: {like: county_estimates}
+  risk_upper: {like: county_estimates}
+  cases: {like: county_estimates}
+  cases_lower: {like: county_estimates}
+  cases_upper: {like: county_estimates}
+  reported_risk: {like: county_estimates}
+  reported_risk_lower: {like: county_estimates}
+  reported_risk_upper: {like: county_estimates}
+  prob_above_nation: {like: county_estimates}
+  basis: {description: The least direct basis among its counties.}
+  synthetic: {like: county_estimates}

@@ -1,0 +1,32 @@
+description: Stage I's estimates. One row a state and year.
+key: [fips, year]
+columns:
+  fips: {description: "State code, 2 characters."}
+  state: {like: county_estimates}
+  state_name: {description: State name.}
+  year: {like: county_estimates}
+  population: {like: county_estimates}
+  risk: {like: county_estimates}
+  risk_median: {like: county_estimates}
+  risk_lower: {like: county_estimates}
+  risk_upper: {like: county_estimates}
+  cases: {like: county_estimates}
+  cases_lower: {like: county_estimates}
+  cases_upper: {like: county_estimates}
+  reported_risk: {like: county_estimates}
+  reported_risk_lower: {like: county_estimates}
+  reported_risk_upper: {like: county_estimates}
+  relative_risk: {like: county_estimates, description: Median ratio of the state's risk to the nation's.}
+  relative_risk_lower: {like: county_estimates}
+  relative_risk_upper: {like: county_estimates}
+  prob_above_nation: {like: county_estimates}
+  adjustment: {description: Median of risk / reported_risk., min: 0}
+  adjustment_lower: {description: Lower 95% bound of adjustment., min: 0}
+  adjustment_upper: {description: Upper 95% bound of adjustment., min: 0}
+  adjustment_bound:
+    description: "r, the baseline survey over that year's: the prior runs from r to 1. Empty for the step adjustment."
+    min: 0
+    max: 1
+    nullable: true
+  basis: {like: county_estimates}
+  synthetic: {like: county_estimates}

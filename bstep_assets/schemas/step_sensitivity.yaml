@@ -1,0 +1,13 @@
+description: >
+  Stage I refitted with a free national jump in place of the bounded adjustment. One row a state, or the
+  nation, and year. Empty if there is no change of definition.
+key: [fips, year]
+columns:
+  fips: {description: "State code, or US."}
+  year: {like: county_estimates}
+  risk: {like: county_estimates}
+  risk_lower: {like: county_estimates}
+  risk_upper: {like: county_estimates}
+  reported_risk: {like: county_estimates}
+  reported_risk_lower: {like: county_estimates}
+  reported_risk_upper: {like: county_estimates}

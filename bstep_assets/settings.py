@@ -1,0 +1,193 @@
+"""The one settings object: a preset, under a TOML file, under the command line or Launchpad."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+
+from bstep_assets.errors import InputError
+from bstep_assets.sources.download.options import FetchOptions
+from bstep_assets.sources.options import SourceOptions
+from bstep_assets.sources.text import read_text
+from bstep_models.settings import CountySettings, DeathSettings, Section, StateSettings
+
+MAX_DRAWS = 10_000
+MAX_REPLICATES = 5_000
+
+
+class OutcomeSettings(Section):
+    name: str = Field(default="opioid use disorder", description="What the report calls the outcome.")
+    source: Literal["nsduh", "own"] = Field(
+        default="nsduh", description="NSDUH, under any outcome table of your own; or your table alone."
+    )
+    ages: Literal["12+", "all"] = Field(default="12+", description="The population at risk.")
+    baseline_year: int = Field(default=2016, description="End of the survey that bounds the adjustment.")
+    change_year: int = Field(default=2020, description="First year of the new case definition.")
+
+
+class CovariateSettings(Section):
+    county: list[Literal["deaths", "rurality", "poverty", "disability", "prescribing"]] = Field(
+        default=["deaths", "rurality", "poverty", "disability", "prescribing"],
+        description="Published covariates for Stage II. Your own are always used.",
+    )
+    transform: Literal["rank", "log"] = Field(
+        default="log",
+        description="Normal scores of ranks; or logs of deaths and prescribing, the rest as is.",
+    )
+    state: list[Literal["pain_reliever_misuse", "heroin_use"]] = Field(
+        default=["pain_reliever_misuse", "heroin_use"], description="NSDUH covariates for Stage I."
+    )
+    state_standardising: Literal["within_year", "overall"] = Field(
+        default="within_year", description="Standardising within a year removes breaks in the series."
+    )
+    state_period_at: Literal["middle", "end"] = Field(
+        default="middle", description="Where in its period a state covariate is placed."
+    )
+
+
+class SimulationSettings(Section):
+    replicates: int = Field(default=100, ge=1, le=MAX_REPLICATES, description="Replicates a scenario.")
+    workers: int | None = Field(default=None, ge=1, le=256, description="Processes. Unset: one a core.")
+    scheduler: str | None = Field(default=None, description="A Dask scheduler's address, to use a cluster.")
+
+
+class OperationSettings(Section):
+    offline: bool = Field(default=False, description="Do not download before a run.")
+    cores: int | None = Field(default=None, ge=1, description="Cores to use. Unset: all, up to 8.")
+    cron: str = Field(default="0 6 15 3 *", description="When the yearly refresh runs.")
+    timezone: str = Field(default="America/New_York", description="The time zone of `cron`.")
+    settle_seconds: int = Field(
+        default=120, ge=1, description="How long dropped files must stay unchanged before a run starts."
+    )
+    webhook: str | None = Field(default=None, description="An address that is sent a notice of each failure.")
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        if zone not in available_timezones():
+            raise ValueError("not a time zone name such as America/Chicago")
+        return zone
+
+
+class Settings(Section):
+    preset: Literal["default", "paper"] = Field(default="default", description="The starting values.")
+    seed: int = Field(default=0, ge=0, lt=2**31, description="The same seed gives the same tables.")
+    draws: int = Field(default=1000, ge=100, le=MAX_DRAWS, description="Draws behind every estimate.")
+    first_year: int = Field(default=2010, ge=2000, le=2100, description="The first year estimated.")
+    last_year: int | None = Field(default=None, ge=2001, le=2100, description="Unset: it follows the data.")
+    pass_on: Literal["draws", "medians"] = Field(
+        default="draws", description="What Stage II gets of Stage I."
+    )
+    outcome: OutcomeSettings = OutcomeSettings()
+    covariates: CovariateSettings = CovariateSettings()
+    deaths: DeathSettings = DeathSettings()
+    state: StateSettings = StateSettings()
+    county: CountySettings = CountySettings()
+    simulation: SimulationSettings = SimulationSettings()
+    operations: OperationSettings = OperationSettings()
+    sources: SourceOptions = SourceOptions()
+    fetch: FetchOptions = FetchOptions()
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.last_year is not None and self.last_year <= self.first_year:
+            raise ValueError("last_year must be after first_year")
+        if self.outcome.baseline_year >= self.outcome.change_year:
+            raise ValueError("outcome.baseline_year must be before outcome.change_year")
+        return self
+
+    def value_at(self, path: str) -> Any:
+        """The plain value of a dotted name such as "state.adjustment"."""
+        value = self.model_dump(mode="json")
+        for key in path.split("."):
+            value = value[key]
+        return value
+
+    def for_manifest(self) -> dict[str, Any]:
+        """What shapes the results. The rest is left out, as addresses in it may hold secrets."""
+        return self.model_dump(mode="json", exclude={"operations", "fetch", "simulation"})
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "paper": {
+        "pass_on": "medians",
+        "covariates": {"transform": "log", "state_standardising": "overall", "state_period_at": "end"},
+        "state": {
+            "likelihood": "poisson",
+            "adjustment": "independent",
+            "national_walk": False,
+            "intercept_mean": 0.0,
+            "intercept_sd": 10**0.5,
+            "coefficient_sd": 10**0.5,
+            "state_effect_sd": 10**0.5,
+            "walk_prior": "gamma",
+        },
+        "county": {
+            "conditioning": "state_years",
+            "anchor_state_effects": True,
+            "intercept_mean": 0.0,
+            "intercept_sd": 1.0,
+            "coefficients": [],
+            "other_coefficient_sd": 1.0,
+            "scale_spread": 1.0,
+        },
+    },
+}
+
+
+def load_settings(path: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Settings:
+    chosen = merged(_read_toml(path) if path else {}, overrides or {})
+    try:
+        return Settings.model_validate(merged(PRESETS.get(str(chosen.get("preset")), {}), chosen))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or None
+        source = path if path and not _holds(overrides or {}, fault["loc"]) else "settings"
+        if fault["type"] == "extra_forbidden":
+            close = difflib.get_close_matches(str(place), [name for name, _ in setting_fields()], n=1)
+            remedy = f"Did you mean {close[0]}?" if close else "Remove it, or see docs/settings.md."
+            raise InputError(source, "there is no such setting", remedy, place) from None
+        cause = fault["msg"].removeprefix("Value error, ") + (
+            f", but got {fault['input']!r}" if place else ""
+        )
+        raise InputError(source, cause, "Correct the value; see docs/settings.md.", place) from None
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        result[key] = merged(base[key], value) if both_tables else value
+    return result
+
+
+def setting_fields(section: type[BaseModel] = Settings, prefix: str = "") -> list[tuple[str, Any]]:
+    """Every setting's dotted name and pydantic field."""
+    found = []
+    for name, field in section.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
+            found += setting_fields(field.annotation, f"{prefix}{name}.")
+        else:
+            found.append((prefix + name, field))
+    return found
+
+
+def _holds(values: Any, location: tuple[Any, ...]) -> bool:
+    if not location or not isinstance(values, Mapping):
+        return True
+    return location[0] in values and _holds(values[location[0]], location[1:])
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(path, "there is no such settings file", "Check the path given to --config.")
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        remedy = "Put text in straight quotes and write decimals with a point."
+        raise InputError(path, f"not valid TOML: {error}", remedy) from None

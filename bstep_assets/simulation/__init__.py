@@ -1,0 +1,1 @@
+"""Runs and stores the simulation study's replicates."""

@@ -1,0 +1,91 @@
+"""Finished replicates: a small file each, in a folder named for the study that they belong to."""
+
+import json
+from collections.abc import Iterable
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bstep_assets.files import replacing, write_json
+from bstep_assets.project import Project
+from bstep_assets.releases.spreadsheets import to_csv
+from bstep_assets.schema import schema_of
+from bstep_assets.simulation.inputs import study_fingerprint
+from bstep_models.simulation.metrics import average_replicates
+from bstep_models.simulation.truth import SCENARIOS
+
+FORMAT_VERSION = 1
+RESULT_TABLES = ("simulation_metrics", "simulation_coverage")
+
+
+class ReplicateStore:
+    def __init__(self, out: Path, study: str) -> None:
+        self.study, self.folder = study, out / "simulation" / study
+
+    def save(self, scenario: str, replicate: int, result: dict[str, Any]) -> None:
+        labels = {"format_version": FORMAT_VERSION, "synthetic": True, "study": self.study}
+        write_json(
+            self._path(scenario, replicate), labels | {"scenario": scenario, "replicate": replicate} | result
+        )
+
+    def load(self, scenario: str, replicate: int) -> dict[str, Any] | None:
+        """None unless the file is whole and is what its name says."""
+        try:
+            result = json.loads(self._path(scenario, replicate).read_text())
+        except (FileNotFoundError, ValueError):
+            return None
+        found = [result.get(name) for name in ("study", "scenario", "replicate")]
+        return result if found == [self.study, scenario, replicate] else None
+
+    def summarise(self, replicates: int) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
+        """The result tables over the first `replicates` of each scenario, and by scenario what is missing."""
+        found = {name: [self.load(name, number) for number in range(replicates)] for name in SCENARIOS}
+        missing = {
+            name: as_ranges(n for n, result in enumerate(results) if not result)
+            for name, results in found.items()
+        }
+        finished = [result for results in found.values() for result in results if result]
+        if not finished:
+            return {}, missing
+        unconverged = {name: sum(not r["converged"] for r in results if r) for name, results in found.items()}
+        metrics = average_replicates(
+            pd.json_normalize(finished, "metrics", "scenario"), ["scenario", "scale", "method"]
+        )
+        metrics = metrics.assign(
+            unconverged=metrics["scenario"].map(unconverged), missing=metrics["scenario"].map(missing)
+        )
+        by_size = average_replicates(pd.json_normalize(finished, "by_size", "scenario"), ["scenario", "size"])
+        tables = zip(RESULT_TABLES, (metrics, by_size), strict=True)
+        return {
+            name: table.assign(study=self.study)[list(schema_of(name).columns)] for name, table in tables
+        }, missing
+
+    def _path(self, scenario: str, replicate: int) -> Path:
+        return self.folder / f"{scenario}-{replicate:04d}.json"
+
+
+def write_results(out: Path, tables: dict[str, pd.DataFrame]) -> None:
+    for name, table in tables.items():
+        with replacing(out / f"{name}.csv") as scratch:
+            scratch.write_text(to_csv(table.assign(synthetic=True)), encoding="utf-8")
+
+
+def published_results(project: Project, inputs_version: str) -> dict[str, pd.DataFrame]:
+    """The written result tables, if they are about these inputs and settings."""
+    study, tables = study_fingerprint(inputs_version, project.settings), {}
+    for name in RESULT_TABLES:
+        path = project.out / f"{name}.csv"
+        if path.exists() and study in path.read_text(encoding="utf-8", errors="replace"):
+            tables[name] = pd.read_csv(path, dtype={"study": str, "missing": str})
+    return tables
+
+
+def as_ranges(numbers: Iterable[int]) -> str:
+    """Such as "0 to 4, 7"."""
+    runs = [
+        [number for _, number in run]
+        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    ]
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or "none"

@@ -1,0 +1,4 @@
+load_from:
+  - python_module:
+      module_name: bstep_assets.definitions
+      location_name: bstep
