@@ -2,6 +2,7 @@
 
 import re
 import sys
+from itertools import dropwhile, takewhile
 
 import pandas as pd
 
@@ -14,12 +15,16 @@ NUMBER = re.compile(r"[-+]?[\d.,\s]*\d[\d.,\s]*%?")
 PROSE = re.compile(r"^[^\w(]|:|\.$|(\S+\s+){6}")
 TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 UNIT = re.compile(r"%|percent|per ?1", re.IGNORECASE)
+DASHES = dict.fromkeys(range(0x2010, 0x2015), "-")
 PADDING = " \t\n\0\xa0\u200b\u202f\u3000"
 
 
 def read_table(header: Header, max_rows: int) -> Table:
     sheet, positions = header.sheet, header.positions
     _refuse_repeated_headings(header)
+    if sheet.height > max_rows:
+        cause = f"it has more than the limit of {max_rows:,} rows"
+        raise InputError(sheet.label, cause, "Split it, or raise max_rows under [sources] in the settings.")
     headings = {column: " ".join(header.written[i].split()) for column, i in positions.items()}
     title: list[str] = []
     footer: list[str] = []
@@ -36,7 +41,9 @@ def read_table(header: Header, max_rows: int) -> Table:
         elif number == header.row or cells == header.written:
             after_data = True
         elif _is_note(header, cells, first, after_data):
-            footer.append(_line(cells, sheet.delimiter))
+            # A column added in a spreadsheet may have been filled down beside the notes.
+            prose = takewhile(str.strip, dropwhile(lambda cell: not cell.strip(), cells))
+            footer.append(_line(list(prose), sheet.delimiter))
             after_data = False
         elif not _is_total(header, cells, first):
             _check_shape(header, cells, width, number)
@@ -44,9 +51,6 @@ def read_table(header: Header, max_rows: int) -> Table:
             if number == header.row + 1 and _is_units_row(wanted):
                 headings |= {c: f"{headings[c]} {unit}" for c, unit in wanted.items() if UNIT.search(unit)}
                 continue
-            if len(numbers) == max_rows:
-                cause = f"it has more than the limit of {max_rows:,} rows"
-                raise InputError(sheet.label, cause, "Split it, or raise max_rows under [sources].")
             numbers.append(number)
             for column, cell in wanted.items():
                 columns[column].append(sys.intern(cell))
@@ -60,7 +64,7 @@ def read_table(header: Header, max_rows: int) -> Table:
 def _line(cells: list[str], delimiter: str | None) -> str:
     """A line of prose, put back together if the delimiter split it."""
     glue = f"{delimiter} " if delimiter in (",", ";") else " "
-    return " ".join(glue.join(cell for cell in cells if cell.strip()).split())
+    return " ".join(glue.join(cell for cell in cells if cell.strip()).translate(DASHES).split())
 
 
 def _refuse_repeated_headings(header: Header) -> None:
@@ -73,8 +77,8 @@ def _refuse_repeated_headings(header: Header) -> None:
 def _is_note(header: Header, cells: list[str], first: str, after_data: bool) -> bool:
     if NUMBER.fullmatch(first) or (after_data and not PROSE.search(first)):
         return False
-    filled = sum(bool(cell.strip()) for cell in cells)
-    if filled == 1:
+    wanted = (cells[i].strip(PADDING) for i in header.positions.values() if i < len(cells))
+    if all(cell in ("", first) for cell in wanted):
         return True
     return len(cells) < len(header.written) and bool(PROSE.search(first)) and ":" in first[:20]
 
@@ -89,7 +93,10 @@ def _is_total(header: Header, cells: list[str], first: str) -> bool:
 
 def _is_units_row(wanted: dict[str, str]) -> bool:
     """No cell starts with a digit, which rules out a code, a year and a value alike."""
-    return not any(re.match(r"[-+.]?\d|--", cell) for cell in wanted.values())
+    cells = wanted.values()
+    # Two words alone are more likely a county's name typed in place of its code.
+    too_little_to_tell = len(cells) <= 2 and all(cells) and not any(map(UNIT.search, cells))
+    return not too_little_to_tell and not any(re.match(r"[-+.]?\d|--", cell) for cell in cells)
 
 
 def _check_shape(header: Header, cells: list[str], width: int, number: int) -> None:

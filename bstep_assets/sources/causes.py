@@ -16,7 +16,7 @@ def choose_deaths(exports: list[Part], wanted: str | None, warnings: list[str]) 
     """The exports to use, cut to the years they may serve and labelled with their one cause."""
     footed = sorted({part.cause for part in exports if part.cause and part.cause_from_footer})
     exports = [
-        replace(part, cause=_resolve(part.cause, footed))
+        replace(part, cause=resolve(part.cause, footed))
         if part.cause and not part.cause_from_footer
         else part
         for part in exports
@@ -47,7 +47,7 @@ def _words(cause: str) -> list[str]:
     return re.findall(r"\w+(?:\.\d)?", cause.lower())
 
 
-def _resolve(named: str, causes: list[str]) -> str:
+def resolve(named: str, causes: list[str]) -> str:
     """The cause that a setting means: one of these in any case or spacing, or the only opioid one."""
     same = [c for c in causes if _words(named) in (_words(c), _words(c.removeprefix("opioids:")))]
     if not same and _words(named) in (["opioid"], ["opioids"]):
@@ -73,7 +73,7 @@ def _choose_cause(counties: list[Part], wanted: str | None, warnings: list[str])
     if named_opioid and not any(map(_is_opioid, reach)):
         reach[ASSUMED_OPIOIDS] = set()
     if wanted and counties:
-        if (cause := _resolve(wanted, list(reach))) in reach:
+        if (cause := resolve(wanted, list(reach))) in reach:
             return cause
         present = "; ".join(f'"{each}"' for each in sorted(reach)) or "none is known"
         raise BstepError(

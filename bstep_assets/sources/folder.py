@@ -15,6 +15,7 @@ from bstep_assets.sources.causes import choose_deaths
 from bstep_assets.sources.counties import check_counties
 from bstep_assets.sources.options import SourceOptions
 from bstep_assets.sources.precedence import choose_map, merge
+from bstep_assets.sources.readers import FOLDER_LAYOUTS
 from bstep_assets.sources.readers.boundaries import is_sidecar
 from bstep_assets.sources.reading import Reading, read_members
 from bstep_assets.sources.schema import RAW_TABLES
@@ -64,14 +65,15 @@ def load_folder(
         for member in members:
             records.append((member.label, checksums[member.label], len(member.data), *facts))
             facts = ("part of a county map", None, None, 0)
-    warnings += _idle_hints(options, list(paths), parts)
+    names = [*paths, *(f"{part.file}/{part.name}" for part in parts)]
+    warnings += _idle_hints(options, names)
     tables = _combine(parts, options, warnings)
     files = pd.DataFrame(records, columns=list(FILE_COLUMNS)).astype(FILE_COLUMNS)
     used: Counter[str] = Counter()
     for name in tables.keys() - {"raw_death_coverage"}:
         used.update(tables[name]["source_file"].value_counts().to_dict())
     files["rows_used"] = pd.array([used[file] for file in files["file"]], dtype="Int64")
-    synthetic = any(part.startswith("synthetic") for name in paths for part in name.lower().split("/"))
+    synthetic = any(word.startswith("synthetic") for name in names for word in name.lower().split("/"))
     return Sources(tables, files.sort_values("file", ignore_index=True), warnings, synthetic)
 
 
@@ -100,7 +102,7 @@ def _read(members: list[Member], options: SourceOptions, entry: Path | None) -> 
     if entry and (reading := stored.load(entry)):
         return reading
     try:
-        reading = read_members(members, options)
+        reading = read_members(members, options, FOLDER_LAYOUTS)
     except Declined as reason:
         reading = Reading(warnings=[f"Not used: {reason}"])
     if entry:
@@ -108,8 +110,7 @@ def _read(members: list[Member], options: SourceOptions, entry: Path | None) -> 
     return reading
 
 
-def _idle_hints(options: SourceOptions, paths: list[str], parts: list[Part]) -> list[str]:
-    names = paths + [f"{part.file}/{part.name}" for part in parts]
+def _idle_hints(options: SourceOptions, names: list[str]) -> list[str]:
     return [
         f'The [[sources.files]] entry with match = "{hint.match}" fits no file in use.'
         for hint in options.files
@@ -121,8 +122,6 @@ def _combine(parts: list[Part], options: SourceOptions, warnings: list[str]) -> 
     def giving(name: str) -> list[Part]:
         return [part for part in parts if name in part.tables]
 
-    for part in giving("regions"):
-        warnings.append(f"Not used: {part.file}: it is a list of regions. Give it to `bstep regions`.")
     deaths = choose_deaths(giving("raw_deaths"), options.cause, warnings)
     maps = choose_map(giving("raw_boundaries"), options.map_vintage, warnings)
     chosen = {"raw_deaths": deaths, "raw_death_coverage": deaths, "raw_boundaries": maps}

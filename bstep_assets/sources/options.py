@@ -67,9 +67,9 @@ class SourceOptions(BaseModel):
     map_vintage: int | None = Field(
         default=None, description="Vintage of the county map to use; the nearest to 2020 if unset."
     )
-    max_file_mb: int = Field(default=300, ge=1, description="Largest file read, in megabytes.")
+    max_file_mb: int = Field(default=250, ge=1, description="Largest file read, in megabytes.")
     max_unpacked_mb: int = Field(
-        default=400, ge=1, description="Most megabytes that one archive or workbook may unpack to."
+        default=250, ge=1, description="Most megabytes that one archive or workbook may unpack to."
     )
     max_rows: int = Field(default=3_000_000, ge=1, description="Most rows in one table.")
     max_sheet_cells: int = Field(default=10_000_000, ge=1, description="Most cells in one worksheet.")

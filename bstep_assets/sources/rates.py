@@ -22,11 +22,15 @@ def has_percent_sign(table: Table, column: str) -> pd.Series:
 
 
 def stated_unit(table: Table, column: str) -> str | None:
-    """The unit that a column's heading, or else a hint, gives."""
-    for unit, pattern in HEADING_UNITS.items():
-        if re.search(pattern, table.headings[column], re.IGNORECASE):
-            return unit
-    return table.hint.unit if table.hint.unit in PER else None
+    """The unit that a hint, or else the column's heading, gives."""
+    if table.hint.unit in PER:
+        return table.hint.unit
+    heading = table.headings[column].lower()
+    unit = next((unit for unit, pattern in HEADING_UNITS.items() if re.search(pattern, heading)), None)
+    if unit == "percent" and table.sheet.delimiter is None and (values := number(table, column)).max() <= 1:
+        fault = "which in a workbook could be a percentage or a proportion formatted as one"
+        table.refuse((values > 0) & ~has_percent_sign(table, column), column, fault, NAME_THE_UNIT)
+    return unit
 
 
 def proportion(table: Table, column: str, unit: str | None) -> pd.Series:
@@ -48,7 +52,7 @@ def proportion(table: Table, column: str, unit: str | None) -> pd.Series:
 def percent(table: Table, column: str) -> pd.Series:
     """A publisher's column of percentages."""
     values = number(table, column, high=100)
-    if table.hint.unit:
+    if table.hint.unit in PER:
         return (proportion(table, column, table.hint.unit) * 100).round(12)
     if 0 < values.max() <= 1 and not has_percent_sign(table, column).any():
         cause = f"no value of {table.headings[column]} is above 1, so they may be proportions or percentages"

@@ -29,6 +29,7 @@ class Sheet:
     member: Member
     hint: FileHint
     rows: Callable[[], Iterator[list[str]]]
+    height: int
     name: str | None = None
     delimiter: str | None = None
     assumed_encoding: bool = False
@@ -44,10 +45,8 @@ def text_sheets(member: Member, hint: FileHint) -> list[Sheet]:
     # Spreadsheets can export a million rows of bare delimiters after the data.
     end = text.find("\n", len(text.rstrip(DELIMITERS + " \n\0\x1a")))
     data = (text if end < 0 else text[:end]).rstrip("\x1a").encode(errors="replace")
-    return [
-        Sheet(member, hint, partial(_text_rows, data, delimiter, member.label), None, delimiter, assumed)
-        for delimiter in DELIMITERS
-    ]
+    sheet = partial(Sheet, member, hint, height=data.count(b"\n") + 1, assumed_encoding=assumed)
+    return [sheet(partial(_text_rows, data, each, member.label), delimiter=each) for each in DELIMITERS]
 
 
 def _text_rows(data: bytes, delimiter: str, label: str) -> Iterator[list[str]]:
@@ -79,7 +78,7 @@ def workbook_sheets(member: Member, hint: FileHint, options: SourceOptions) -> I
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(member.data))
         for name in workbook.sheet_names:
             grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield Sheet(member, hint, partial(_workbook_rows, grid), name)
+            yield Sheet(member, hint, partial(_workbook_rows, grid), len(grid), name)
     except BaseException as error:
         # Some damage reaches Python as a Rust panic, whose class cannot be imported.
         if isinstance(error, (CalamineError, *ARCHIVE_FAULTS)) or type(error).__name__ == "PanicException":

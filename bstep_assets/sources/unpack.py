@@ -72,7 +72,7 @@ def is_workbook(data: bytes) -> bool:
         return False
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(archive.namelist())
+            return "xl/workbook.xml" in archive.namelist() or b"opendocument.spreadsheet" in data[:100]
     except ARCHIVE_FAULTS:
         return False
 

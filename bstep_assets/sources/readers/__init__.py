@@ -3,7 +3,7 @@
 from bstep_assets.sources.readers import ages, covariates, evidence, nsduh, outcomes, totals, wonder
 
 # The first layout that fits wins, so a format comes before any whose columns it includes.
-LAYOUTS = (
+SOURCE_LAYOUTS = (
     nsduh.STATE_TABLE,
     nsduh.DASHBOARD,
     ages.AGE_BANDS,
@@ -24,5 +24,6 @@ LAYOUTS = (
     wonder.COUNTY_DEATHS,
     wonder.STATE_DEATHS,
     outcomes.STATE_OUTCOME,
-    evidence.REGIONS,
 )
+LAYOUTS = (*SOURCE_LAYOUTS, evidence.REGIONS)
+FOLDER_LAYOUTS = (*SOURCE_LAYOUTS, evidence.MISPLACED_REGIONS)

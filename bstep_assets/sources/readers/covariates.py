@@ -8,7 +8,7 @@ import pandas as pd
 from bstep_assets.sources.numerals import count, number
 from bstep_assets.sources.places import FIPS_HEADINGS, check_not_cut_off, code, county_rows
 from bstep_assets.sources.rates import percent
-from bstep_assets.sources.table import Layout, Part, Table
+from bstep_assets.sources.table import Layout, NotNeeded, Part, Table
 from bstep_assets.sources.years import file_year, year_in_title, years
 
 DISPENSING_RATE = (
@@ -36,6 +36,8 @@ def read_poverty(table: Table) -> Part:
 
 def read_rurality(table: Table) -> Part:
     """From the head counts, because the percent column is a proportion in one release's workbook."""
+    if table.sheet.name == "CT_2022":
+        raise NotNeeded(table.sheet.label, "it counts Connecticut a second time", "Use the main sheet.")
     table, fips = _counties(table)
     everyone, rural = count(table, "population"), count(table, "rural population")
     table.refuse(rural > everyone, "rural population", "which is more than the county's population")
@@ -60,7 +62,7 @@ def read_dispensing(table: Table) -> Part:
         # A pasted page also links to the years before and after it, marked with < and >.
         page = replace(table, title=[*table.title, table.headings["rate"]])
         in_heading = year_in_title(page, r"^(\d{4}) prescribing rate")
-        year = file_year(table, in_heading or year_in_title(page, r"^[^<]*county.* rates,? (\d{4})$"))
+        year = file_year(table, in_heading or year_in_title(page, r"^[^<]*county.* rates,? (\d{4})\b[^>]*$"))
     return _part("raw_dispensing", fips=fips, year=year, prescriptions_per_100=number(table, "rate"))
 
 

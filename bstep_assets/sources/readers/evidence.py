@@ -20,7 +20,7 @@ def read_county_covariates(table: Table) -> Part:
     values = number(table, "value", low=-math.inf)
     rows = pd.DataFrame({"covariate": tidy.names(table, "covariate"), "fips": fips, "value": values})
     if "year" in table:
-        rows["year"] = years(table.where(table.cells["year"].ne("")))
+        rows["year"] = years(table.where(~is_blank(table, "year")))
     return Part({"raw_county_covariates": rows})
 
 
@@ -79,6 +79,10 @@ def read_regions(table: Table) -> Part:
     return Part({"regions": pd.DataFrame({"fips": fips, "region": tidy.names(table, "region")})})
 
 
+def decline_regions(table: Table) -> Part:
+    table.decline("it is a list of regions, which a run does not need", "Give it to `bstep regions`.")
+
+
 COUNTY_COVARIATES = Layout(
     "the user's county covariates",
     read_county_covariates,
@@ -106,3 +110,4 @@ REGIONS = Layout(
     required={"fips": FIPS_HEADINGS, "region": "region regionname"},
     telltale="region",
 )
+MISPLACED_REGIONS = Layout(REGIONS.kind, decline_regions, REGIONS.required)

@@ -100,13 +100,15 @@ def _estimates(table: Table, columns: list[str], unit: str) -> pd.DataFrame:
     check_interval(table, *(value.rename(column) for value, column in zip(values, columns, strict=True)))
     rows = pd.DataFrame(dict(zip(BOUNDS, values, strict=True))).assign(state_fips=states(table))
     check_not_cut_off(table, rows["state_fips"])
-    rows = rows[rows["state_fips"].isin([NATION, *STATE_CODES])].dropna(subset="estimate")
+    rows = rows[rows["state_fips"].isin([NATION, *STATE_CODES])]
+    if (blank := rows["estimate"].isna()).any():
+        table.remark(
+            f"rows with no estimate are left out ({blank.sum():,}, the first being row {blank.idxmax()})."
+        )
     return rows.assign(unit="thousands" if unit == "thousands" else "proportion")
 
 
 def _part(table: Table, rows: pd.DataFrame) -> Part:
-    if rows.empty:
-        table.decline("it has no estimate for any state", "Use SAMHSA's original.")
     rows = rows.dropna(subset="estimate")
     unrounded = (rows["estimate"].round(4) != rows["estimate"]).any()
     return Part({"raw_nsduh": rows}, rank=int((rows["unit"] == "proportion").all()) + int(unrounded))

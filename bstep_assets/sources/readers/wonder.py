@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from bstep_assets.sources.causes import resolve
 from bstep_assets.sources.numerals import count
 from bstep_assets.sources.options import how_to_hint
 from bstep_assets.sources.places import FIPS_HEADINGS, check_not_cut_off, county_rows, states
@@ -41,7 +42,7 @@ def read_deaths(table: Table) -> Part:
     )
     if query is None and len(rows):
         check_not_cut_off(table, fips[rows["year"] == rows["year"].iloc[-1]], lists_all=False)
-    if query and table.hint.cause and table.hint.cause != query.cause:
+    if query and table.hint.cause and resolve(table.hint.cause, [query.cause]) != query.cause:
         table.remark(f"its cause hint is not used, because the footer gives the cause ({query.cause}).")
     cause = query.cause if query else table.hint.cause
     tables = {"raw_deaths": rows.assign(cause=cause)}

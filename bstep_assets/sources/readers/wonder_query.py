@@ -66,7 +66,7 @@ def _parameters(table: Table) -> list[tuple[str, str]] | None:
         return None
     parameters: list[tuple[str, str]] = []
     for line in table.footer[starts[0] + 1 :]:
-        if line.startswith(("---", "#NAME")):  # Excel takes the dashes for a formula
+        if line.startswith(("-", "#NAME")):  # Excel may take the dashes for a formula
             return parameters
         name, value = parameters[-1] if parameters else ("", "")
         wrapped = value.count("(") > value.count(")") or value.endswith(";")
@@ -74,7 +74,9 @@ def _parameters(table: Table) -> list[tuple[str, str]] | None:
             parameters.append((match[1].lower(), match[2]))
         elif parameters:
             parameters[-1] = (name, f"{value} {line}")
-    if "show suppressed" in dict(parameters):
+        else:
+            table.decline(f"its footer has a query line that cannot be read ({line[:60]})", EXPORT_AGAIN)
+    if "group by" in dict(parameters):
         return parameters
     place = f"after row {table.cells.index[-1]}"
     raise InputError(table.sheet.label, "the footer is cut off", GET_AGAIN, place)

@@ -1,0 +1,56 @@
+"""`bstep inspect`, and the files that other commands name."""
+
+import pytest
+from click.testing import CliRunner
+
+from bstep_assets.cli.inspect import inspect
+from bstep_assets.errors import InputError
+from bstep_assets.sources import read_outside_rates, read_regions
+from tests.sources.samples import SAMPLES, values
+
+
+def run(*arguments):
+    return CliRunner().invoke(inspect, [str(each) for each in arguments], catch_exceptions=False)
+
+
+def test_summary(save):
+    result = run(save("deaths 2019.csv", SAMPLES["deaths_resaved"].text))
+    assert "CDC WONDER county deaths, 2019" in result.stdout
+    assert "set cause" in result.stderr
+
+
+def test_csv_with_a_hint_from_the_settings(save):
+    config = save("settings.toml", '[[sources.files]]\nmatch = "svi.*"\nyear = 2016\n')
+    result = run(save("svi.csv", SAMPLES["disability"].text), "--csv", "--config", config)
+    assert result.stdout == "fips,year,disability_percent\n01001,2016,17.5\n01003,2016,12.1\n"
+
+
+def test_text_cannot_become_a_formula(save):
+    result = run(save("a.csv", "fips,covariate,value\n01001,=1+1,-2\n"), "--csv")
+    assert result.stdout.splitlines()[1] == "'=1+1,01001,,-2.0"
+
+
+def test_regions_keep_repeats_and_unknown_codes(save):
+    rows = read_regions(save("a.csv", "Region,FIPS\nA,1001\n\nB,1001\nB,99999\n"))
+    assert values(rows, "fips region source_row") == [("01001", "A", 2), ("01001", "B", 4), ("99999", "B", 5)]
+
+
+def test_outside_rates_are_named_after_their_file(save):
+    assert set(read_outside_rates(save("study v1.2.csv", SAMPLES["outside"].text))["dataset"]) == {
+        "study v1.2"
+    }
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (read_regions, "01001,East\n", "no header row with the columns fips, region"),
+        (read_regions, "region,fips\nEast,01001\nWest,\n", "row 3: fips is empty"),
+        (read_regions, "fips,region\nAutauga,East\n01003,West\n", "row 2: fips is 'Autauga'"),
+        (read_regions, "fips,region\n01001,\n", "row 2: region is empty"),
+        (read_outside_rates, SAMPLES["state_cases"].text, "states, not counties"),
+    ],
+)
+def test_the_wrong_file(save, read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(save("a.csv", text))

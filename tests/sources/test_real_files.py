@@ -1,0 +1,56 @@
+"""The real public files, against figures that their publishers state."""
+
+import pytest
+
+from bstep_assets.sources import SourceOptions, load_folder, read_outside_rates
+
+pytestmark = pytest.mark.real_data
+
+
+@pytest.fixture(scope="module")
+def sources(real_data):
+    return load_folder(real_data / "sources", SourceOptions())
+
+
+def test_everything_is_recognised(sources):
+    assert sources.files["kind"].notna().all()
+    assert ["has no footer" in warning for warning in sources.warnings] == [True, True]
+    assert len(sources.tables["raw_boundaries"]) == 3143
+
+
+def test_national_survey_figures(sources):
+    nation = (
+        sources.tables["raw_nsduh"].query("state_fips == '00'").set_index(["measure", "end_year"])["estimate"]
+    )
+    assert nation["pain_reliever_use_disorder", 2018] == 1686
+    assert nation["opioid_use_disorder", 2022] == 5850
+    assert nation["opioid_use_disorder", 2024] == 0.0173
+
+
+def test_population(sources):
+    ages = sources.tables["raw_population"].query("has_ages")
+    millions = ages.groupby(["vintage", "year"])[["total", "under_10", "age_10_14"]].sum() / 1e6
+    assert [round(millions["total"][vintage, 2020], 1) for vintage in (2020, 2024)] == [329.5, 331.6]
+    assert round(millions.eval("total - under_10 - 0.4 * age_10_14")[2024, 2023], 1) == 289.5
+
+
+def test_deaths_and_dispensing(sources):
+    deaths = sources.tables["raw_deaths"]
+    by_state = deaths[deaths["fips"].str.len() == 2].groupby("year")["deaths_min"].sum()
+    assert (by_state[2010], by_state[2016], by_state.index.max()) == (22_057, 43_491, 2018)
+    medians = sources.tables["raw_dispensing"].groupby("year")["prescriptions_per_100"].median().round()
+    assert (medians[2018], medians[2019]) == (58, 35)
+
+
+def test_other_layouts_are_read_or_explained(real_data):
+    found = load_folder(real_data / "other_layouts", SourceOptions())
+    assert found.files["kind"].notna().sum() == 6
+    for name in found.files.query("rows_used == 0")["file"]:
+        (warning,) = [each for each in found.warnings if name in each]
+        assert "not recognised" not in warning
+    people = found.tables["raw_population"].groupby(["vintage", "year"])["total"].sum()
+    assert (people[2019, 2019], people[2023, 2023]) == (11_689_100, 1_770_071)  # Ohio, West Virginia
+
+
+def test_validation_files(real_data):
+    assert len(read_outside_rates(real_data / "validation" / "nc_misuse_abundance.csv")) == 600
