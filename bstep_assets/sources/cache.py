@@ -11,8 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from bstep_assets.sources.finish import SCHEMAS
 from bstep_assets.sources.options import SourceOptions
-from bstep_assets.sources.reading import SCHEMAS, Reading
+from bstep_assets.sources.reading import Reading
 from bstep_assets.sources.table import Part
 from bstep_assets.sources.unpack import ARCHIVE_FAULTS
 

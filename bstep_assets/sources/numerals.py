@@ -93,6 +93,12 @@ def _marks_shown(options: dict[str, dict[str, float]]) -> list[str]:
     return [next(iter(found)) for found in options.values() if len(found) == 1]
 
 
+def _groups_throughout(options: dict[str, dict[str, float]]) -> bool:
+    """Whole numbers under 1,000 stand beside numbers like 9.836, and no larger number lacks a point."""
+    plain = [found["."] for cell, found in options.items() if "." not in cell]
+    return bool(plain) and max(plain) < 1000 and any(found["."] % 1 for found in options.values())
+
+
 def _decimal_mark(table: Table, column: str, options: dict[str, dict[str, float]], grouped: bool) -> str:
     """The mark that the hint, the column or else the table shows. Only 1,234 and 1.234 leave doubt."""
     if table.hint.decimal and table.sheet.delimiter:
@@ -106,8 +112,10 @@ def _decimal_mark(table: Table, column: str, options: dict[str, dict[str, float]
     elsewhere = set(_marks_shown({cell: readings(cell) for cell in every_cell}))
     if len(elsewhere) == 1:
         return elsewhere.pop()
-    # With no evidence, only the US habits pass: commas in a count, points in a measure.
     commas = any("," in cell for cell in doubtful)
+    if grouped and not commas and table.sheet.delimiter == ";" and _groups_throughout(options):
+        return ","  # a European spreadsheet's thousands
+    # Otherwise only the US habits pass: commas in a count, points in a measure.
     if commas != grouped:
         remedy = f"Remove thousands separators, or {how_to_hint('decimal')}."
         fault = "where the mark could be a decimal mark or a thousands separator"

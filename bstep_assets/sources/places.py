@@ -73,15 +73,23 @@ def county_rows(table: Table) -> tuple[Table, pd.Series]:
 
 
 def check_not_cut_off(table: Table, places: pd.Series, lists_all: bool = True) -> None:
-    """Refuse a publisher's national table that runs through the states in order and then stops."""
+    """Refuse a publisher's national table that runs through the states in order and then stops.
+
+    A table that hides small counts may skip a few states, Wyoming among them.
+    """
     present = set(places.str[:2]) & set(STATE_CODES)
-    orders = (STATE_CODES, tuple(STATES.sort_values("abbreviation")["fips"]))
-    if len(present) < 5 or not any(present == set(order[: len(present)]) for order in orders):
+    if len(present) < 5:
         return
     last = places.iloc[-1]
-    # A real table has about 60 counties a state; far fewer is a deliberate selection.
-    in_last_state = lists_all and places.nunique() > 3_000 and "56001" <= last == places.max() < LAST_COUNTY
-    if len(present) < len(STATE_CODES) or in_last_state:
+    # A full table has over 3,000 counties; far fewer is a deliberate selection.
+    stops = lists_all and places.nunique() > 3_000 and "56001" <= last == places.max() < LAST_COUNTY
+    for order in (STATE_CODES, tuple(STATES.sort_values("abbreviation")["fips"])):
+        reach = max(map(order.index, present)) + 1
+        if lists_all:
+            stops |= len(present) == reach < len(order)
+        else:
+            stops |= 0.8 * reach <= len(present) and reach < len(order) - 1
+    if stops:
         name = STATES.set_index("fips")["name"].get(last[:2], last)
         cause = f"the table stops at {name}, short of the end of Wyoming, so the file looks cut off"
         remedy = "Get the whole file again. A deliberate selection can be given as one file a state."

@@ -8,17 +8,15 @@ import pandas as pd
 
 from bstep_assets.errors import InputError
 from bstep_assets.sources.body import read_table
+from bstep_assets.sources.finish import finish
 from bstep_assets.sources.header import find_header
 from bstep_assets.sources.options import FileHint, SourceOptions
 from bstep_assets.sources.readers import LAYOUTS, boundaries
-from bstep_assets.sources.schema import RAW_TABLES, REGIONS
 from bstep_assets.sources.sheets import Sheet, text_sheets, workbook_sheets
 from bstep_assets.sources.table import Declined, Layout, NotNeeded, Part
 from bstep_assets.sources.text import is_text
 from bstep_assets.sources.unpack import Member, is_workbook, read_bytes, unpack
 from bstep_assets.sources.unrecognised import explain
-
-SCHEMAS = RAW_TABLES | {"regions": REGIONS}
 
 
 @dataclass
@@ -65,7 +63,17 @@ def read_file(
 
 def read_members(files: list[Member], options: SourceOptions, layouts: Sequence[Layout] = LAYOUTS) -> Reading:
     """Read one file, which is followed by its sidecars if it is a loose shapefile."""
-    members = [member for file in files for member in unpack(file, options)]
+    try:
+        members = [member for file in files for member in unpack(file, options)]
+        return _read_unpacked(members, files[0].label, options, layouts)
+    except MemoryError:
+        remedy = "Split it into one file a state, or allow more memory."
+        raise InputError(files[0].label, "there is not enough memory to read it", remedy) from None
+
+
+def _read_unpacked(
+    members: list[Member], label: str, options: SourceOptions, layouts: Sequence[Layout]
+) -> Reading:
     shapefiles = [member.label for member in members if member.label.lower().endswith(".shp")]
     reading = Reading()
     declined: list[Declined] = []
@@ -78,7 +86,7 @@ def read_members(files: list[Member], options: SourceOptions, layouts: Sequence[
             sidecars = [each for each in members if boundaries.is_sidecar(each.label, member.label)]
             try:
                 reading.parts.append(
-                    _finish(boundaries.read_map(member, sidecars, hint), member, hint, member.label)
+                    finish(boundaries.read_map(member, sidecars, hint), member, hint, member.label)
                 )
             except Declined as reason:
                 declined.append(reason)
@@ -91,7 +99,7 @@ def read_members(files: list[Member], options: SourceOptions, layouts: Sequence[
             declined.append(explain(member, layouts))
     reasons = [reason for reason in declined if not isinstance(reason, NotNeeded)]
     if not reading.parts:
-        empty = Declined(files[0].label, "it is ignored by a hint or holds no files", "It can be removed.")
+        empty = Declined(label, "it is ignored by a hint or holds no files", "It can be removed.")
         raise (reasons or declined or [empty])[0]
     reading.warnings += [f"Not used: {reason}" for reason in reasons]
     return reading
@@ -115,29 +123,5 @@ def _read_sheet(
     part = replace(header.layout.read(table), kind=header.layout.kind)
     if all(rows.empty for rows in part.tables.values()):
         table.decline(f"it looks like {part.kind} but has no usable value", "Get the file again.")
-    into.parts.append(_finish(part, table.sheet.member, table.hint, table.sheet.label))
+    into.parts.append(finish(part, table.sheet.member, table.hint, table.sheet.label))
     into.warnings += table.remarks
-
-
-def _finish(part: Part, member: Member, hint: FileHint, label: str) -> Part:
-    """Typed rows that know their origin and are unique on their key."""
-    tables = {}
-    for name, rows in part.tables.items():
-        schema = SCHEMAS[name]
-        rows = schema.conform(rows.assign(source_file=member.paths[0], source_row=rows.index))
-        tables[name] = _unique(rows, list(schema.key), label) if schema.key else rows
-    return replace(
-        part, tables=tables, file=member.paths[0], name=member.names[0], priority=hint.priority or 0
-    )
-
-
-def _unique(rows: pd.DataFrame, key: list[str], label: str) -> pd.DataFrame:
-    if rows.duplicated(key).any():
-        rows = rows.drop_duplicates([column for column in rows if column != "source_row"])
-        clashes = rows[rows.duplicated(key, keep=False)].sort_values([*key, "source_row"])
-        if len(clashes):
-            first, second = clashes.iloc[0], clashes.iloc[1]
-            what = ", ".join(f"{column} {first[column]}" for column in key if pd.notna(first[column]))
-            cause = f"{what} has a different value in row {first['source_row']}"
-            raise InputError(label, cause, "Keep one of the two rows.", f"row {second['source_row']}")
-    return rows.sort_values(key, ignore_index=True)

@@ -1,6 +1,7 @@
 """Turning bytes into text, however they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from bstep_assets.errors import InputError
@@ -14,6 +15,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Bytes that are not UTF-8 decode to these surrogates, and are then read as Western Windows text.
+STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
@@ -45,7 +47,8 @@ def decode(member: Member, encoding: str | None = None) -> tuple[str, bool]:
         if chosen != "utf-8":
             remedy = GET_AGAIN if marked else f"Save it as UTF-8, or {how_to_hint('the right encoding')}."
             raise InputError(member.label, f"it is cut off or is not {chosen} text", remedy) from None
-        text, assumed = member.data.decode("utf-8", "surrogateescape").translate(WESTERN), True
+        text = member.data.decode("utf-8", "surrogateescape")
+        text, assumed = STRAY_BYTES.sub(lambda run: run[0].translate(WESTERN), text), True
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), assumed
 
 

@@ -116,7 +116,9 @@ class _Unpacker:
         with gzip.GzipFile(fileobj=io.BytesIO(member.data)) as stream:
             while block := stream.read(MEGABYTE):
                 self.spend(member, len(block))
-        return Member(member.paths, gzip.decompress(member.data))
+            size = stream.tell()
+            stream.seek(0)
+            return Member(member.paths, stream.read(size))
 
     def unzip(self, member: Member) -> list[Member]:
         with zipfile.ZipFile(io.BytesIO(member.data)) as archive:

@@ -21,6 +21,8 @@ DAMAGE = [
     ("ages", "50100", "-50100", "row 3.*negative"),
     ("ages", "50100", "501", "row 3.*outnumber"),
     ("ages", "County,3,", "County,9,", "row 4.*vintage 2021"),
+    ("ages", "3120,990\n", "3120,990\n050,35,017,Grant County,1,900,1,2,3\n", "row 5.*fewer years"),
+    ("towns", "162,09", "040,09,000,00000,00000,Connecticut,90000\n162,09", "row 5.*less than the state"),
     ("single_years", "01,001,Autauga County,3,85,1085\n", "", "row 2.*lack some ages"),
     ("totals", "8250", "8250.5", "row 3.*whole number"),
     ("poverty", "12.5", "125", "row 4.*above 100"),
@@ -68,6 +70,13 @@ def test_a_national_table_cut_between_rows(save):
     assert len(read_file(save("svi2020.csv", "\n".join(lines))).tables["raw_disability"]) == 51
     with pytest.raises(InputError, match=r"row 11: the table stops at Florida"):
         read_file(save("svi2020.csv", "\n".join(lines[:11])))
+
+
+def test_a_death_export_may_skip_small_states_but_not_stop_early(save):
+    lines = ["County Code,Deaths", *(f"{state}001,12" for state in STATE_CODES if state not in ("02", "56"))]
+    assert len(read_file(save("2019.csv", "\n".join(lines))).tables["raw_deaths"]) == 49
+    with pytest.raises(InputError, match=r"row 31: .*cut off"):
+        read_file(save("2019.csv", "\n".join(lines[:31])))
 
 
 def test_a_stray_quote_cannot_swallow_rows(save):

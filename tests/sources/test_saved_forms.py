@@ -93,6 +93,13 @@ def test_a_doubtful_comma_needs_the_hint(save, decimal, value):
     ]
 
 
+def test_european_thousands(save):
+    rows = read_file(save("a.csv", "state;year;cases\nAL;2018;9.836\nAK;2018;120\n")).tables[
+        "raw_state_outcome"
+    ]
+    assert list(rows["cases"]) == [9836, 120]
+
+
 def test_a_workbook_number_is_never_doubtful(save):
     grid = [["fips", "year", "cases"], ["01", "2018", "12.345"]]
     assert values(read_file(save("a.xlsx", workbook(A=grid))).tables["raw_state_outcome"], "cases") == [

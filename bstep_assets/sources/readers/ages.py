@@ -63,6 +63,10 @@ def _vintage(table: Table, last_code: int) -> int:
 def _part(table: Table, rows: pd.DataFrame, rank: int = 0) -> Part:
     """Rows with fips, code, total and the age columns, dated and checked."""
     check_not_cut_off(table, rows["fips"])
+    *others, last = rows.groupby("fips", sort=False).size()
+    if others and last < min(others):
+        cause = "the last county has fewer years than every other, so the file looks cut off"
+        raise InputError(table.sheet.label, cause, GET_AGAIN, f"row {rows.index[-1]}")
     vintage, intercensal = _vintage(table, rows["code"].max()), named_intercensal(table)
     july = _july_years(vintage, intercensal)
     remedy = f"Correct it, or {how_to_hint('the right vintage')}."

@@ -2,16 +2,18 @@
 
 import pandas as pd
 
+from bstep_assets.errors import InputError
 from bstep_assets.sources.numerals import count
 from bstep_assets.sources.places import check_not_cut_off, codes, county_rows, states
 from bstep_assets.sources.readers.ages import base_year, named_intercensal, named_vintage
 from bstep_assets.sources.table import Layout, Part, Table
+from bstep_assets.sources.unpack import GET_AGAIN
 
 ESTIMATE = "popestimate"
 JULY_COLUMN = ESTIMATE + r"\d{4}"
 ANY_JULY_COLUMN = " ".join(f"{ESTIMATE}{year}" for year in range(2000, 2060))
 BREAKDOWNS = {"sex", "age", "agegrp", "race", "origin", "place"}
-CONNECTICUT, TOWN_LEVEL = "09", "061"
+CONNECTICUT, STATE_LEVEL, TOWN_LEVEL = "09", "040", "061"
 
 
 def _by_year(table: Table, places: pd.DataFrame, value: str) -> tuple[pd.DataFrame, int]:
@@ -39,9 +41,15 @@ def read_county_totals(table: Table) -> Part:
 
 
 def read_towns(table: Table) -> Part:
-    table = table.where((states(table) == CONNECTICUT) & (codes(table, "level", 3) == TOWN_LEVEL))
+    table = table.where(states(table) == CONNECTICUT)
+    levels = codes(table, "level", 3)
+    whole_state = count(table.where(levels == STATE_LEVEL), "July estimates").max()
+    table = table.where(levels == TOWN_LEVEL)
     if table.cells.empty:
         table.decline("it lists places, and only Connecticut's towns are needed", "It can be removed.")
+    if count(table, "July estimates").sum() < whole_state:
+        cause = "the towns add up to less than the state, so the file looks cut off"
+        raise InputError(table.sheet.label, cause, GET_AGAIN, f"row {table.cells.index[-1]}")
     table, fips = county_rows(table)
     towns = pd.DataFrame({"town": CONNECTICUT + codes(table, "town", 5), "area_fips": fips})
     rows, vintage = _by_year(table, towns, "population")

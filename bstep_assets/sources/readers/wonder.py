@@ -41,7 +41,9 @@ def read_deaths(table: Table) -> Part:
         fips=fips, year=years(table) if "year" in table else _only_year(table, query)
     )
     if query is None and len(rows):
-        check_not_cut_off(table, fips[rows["year"] == rows["year"].iloc[-1]], lists_all=False)
+        lists_all = bool((rows["deaths_min"] < rows["deaths_max"]).any())
+        for places in (fips, fips[rows["year"] == rows["year"].iloc[-1]]):  # sorted by place or by year
+            check_not_cut_off(table, places, lists_all)
     if query and table.hint.cause and resolve(table.hint.cause, [query.cause]) != query.cause:
         table.remark(f"its cause hint is not used, because the footer gives the cause ({query.cause}).")
     cause = query.cause if query else table.hint.cause
