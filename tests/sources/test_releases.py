@@ -97,6 +97,12 @@ def test_the_suppression_limit_can_be_hinted(save):
     assert values(rows, "count_min count_max")[1] == (0, 4)
 
 
+def test_proportions_that_look_like_percentages_are_questioned(save):
+    path = save("a.csv", "fips,year,rate\n01001,2018,0.8\n")
+    assert "the middle one 80%" in read_file(path).warnings[0]
+    assert read_file(path, hinted(unit="proportion")).warnings == []
+
+
 def test_a_users_empty_value_is_reported(save):
     reading = read_file(save("a.csv", "fips,year,rate\n01001,2018,0.02\n01003,2018,NA\n"))
     assert len(reading.tables["raw_outside_rates"]) == 1

@@ -69,9 +69,10 @@ def rates(table: Table, *others: str) -> pd.DataFrame:
     columns = ["rate", "lower", "upper", *others]
     found = pd.DataFrame({column: proportion(table, column, unit) for column in columns})
     check_interval(table, found["rate"], found["lower"], found["upper"])
-    if not unit and found["rate"].median() > SUSPICIOUS_RATE and not has_percent_sign(table, "rate").any():
+    middle = found["rate"].dropna().quantile(0.5)
+    if not unit and middle > SUSPICIOUS_RATE and not has_percent_sign(table, "rate").any():
         table.remark(
-            f"its rates are read as proportions, which makes the middle one {found['rate'].median():.0%}. "
+            f"its rates are read as proportions, which makes the middle one {middle:.0%}. "
             f"To confirm or change that, {how_to_hint('unit')}."
         )
     return found
