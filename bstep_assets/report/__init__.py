@@ -1,0 +1,1 @@
+"""The atlas: one HTML file that opens offline."""

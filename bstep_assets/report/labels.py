@@ -1,0 +1,71 @@
+"""Plain names for a run's outcome, case definitions, covariates and parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+COVARIATES = {
+    "deaths": "Overdose deaths",
+    "disability": "Disability",
+    "heroin_use": "Heroin use",
+    "pain_reliever_misuse": "Pain reliever misuse",
+    "poverty": "Poverty",
+    "prescribing": "Opioid prescribing",
+    "rurality": "Rural residents",
+}
+PARAMETERS = {
+    "intercept": "Intercept",
+    "national_walk_sd": "National yearly change",
+    "state_effect_sd": "Between states",
+    "state_sd": "Between states",
+    "structured_sd": "Shared by neighbours",
+    "unstructured_sd": "A county's own",
+    "walk_sd": "Yearly change",
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a run estimates, and how it has to be qualified."""
+
+    outcome: str
+    people: str
+    change_year: int
+    two_definitions: bool
+    without_state_uncertainty: bool
+    synthetic: bool
+
+    @classmethod
+    def of(cls, manifest: Mapping[str, Any], states: pd.DataFrame) -> Self:
+        settings = manifest["settings"]
+        # Years that end before the change leave one definition, whatever the adjustment.
+        adjusted = not np.allclose(states["risk"], states["reported_risk"], rtol=1e-6, atol=0)
+        return cls(
+            outcome=settings["outcome"]["name"],
+            people="people aged 12 and over" if settings["outcome"]["ages"] == "12+" else "residents",
+            change_year=settings["outcome"]["change_year"],
+            two_definitions=settings["state"]["adjustment"] != "none" and adjusted,
+            without_state_uncertainty=settings["pass_on"] == "medians",
+            synthetic=bool(manifest["synthetic"]),
+        )
+
+    @property
+    def earlier_definition(self) -> str:
+        return f"pre-{self.change_year} definition"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def covariate_label(name: str) -> str:
+    return COVARIATES.get(name, name)
+
+
+def parameter_label(name: str) -> str:
+    if name.startswith("coefficient["):
+        return covariate_label(name.removeprefix("coefficient[").removesuffix("]"))
+    return PARAMETERS.get(name, name)

@@ -1,0 +1,47 @@
+"""Rounding. Every number is rounded once, here, so the page cannot drift from the tables."""
+
+import math
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MISSING = "\N{EN DASH}"
+
+
+def in_units(values: Any, decimals: int) -> Any:
+    """Counts of the last decimal place. Halves go away from zero, as in a spreadsheet."""
+    values = np.asarray(values, dtype=float)
+    # The nudge keeps a decimal half such as 0.285, which is stored just below itself, a half.
+    return np.sign(values) * np.floor(np.abs(values) * 10.0**decimals + 0.5 + 1e-9) + 0.0
+
+
+def risk_decimals(risks: pd.Series) -> int:
+    """Decimals of a proportion: hundredths of a percent, or more to give small risks two digits."""
+    small = max(float(risks.quantile(0.01)), 1e-9)
+    return max(4, 1 - math.floor(math.log10(small)))
+
+
+def fixed(value: Any, decimals: int = 0) -> str:
+    if pd.isna(value):
+        return MISSING
+    if math.isinf(value):
+        return str(value)
+    return f"{in_units(value, decimals) / 10**decimals:,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def percent(value: Any, decimals: int = 0) -> str:
+    return MISSING if pd.isna(value) else f"{fixed(100 * value, decimals)}%"
+
+
+def scientific(value: Any) -> str:
+    return MISSING if pd.isna(value) else f"{value:.1e}".replace("-", "\N{MINUS SIGN}")
+
+
+def year_spans(years: Iterable[int]) -> str:
+    """Runs of years joined by dashes, in a list with "and" before the last."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda p: p[1] - p[0])]
+    spans = [f"{run[0]}\N{EN DASH}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return " and ".join(filter(None, [", ".join(spans[:-1]), *spans[-1:]]))

@@ -1,0 +1,109 @@
+"""Assembles report.html: templates, styles, scripts, data and plotly.js in one file."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from bstep_assets.releases.spreadsheets import FORMULA_STARTS
+from bstep_assets.report.cautions import cautions, headline_year
+from bstep_assets.report.estimates import column_decimals, packed_estimates, packed_surveys, records
+from bstep_assets.report.labels import Subject, capitalised
+from bstep_assets.report.model import covariate_panels, described_parameters, what_the_data_move
+from bstep_assets.report.numbers import fixed, percent, scientific
+from bstep_assets.report.shapes import map_shapes
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from jinja2 import Environment
+
+STATIC = Path(__file__).parent / "static"
+# They share one scope, so each comes after those that it uses.
+SCRIPTS = (
+    "dom",
+    "areas",
+    "selection",
+    "measures",
+    "charts",
+    "map",
+    "pointing",
+    "search",
+    "profile",
+    "table",
+    "download",
+    "states",
+    "model",
+    "main",
+)
+STYLES = ("page", "controls", "map", "tables")
+LISTED_TABLES = (
+    "convergence",
+    "state_holdout",
+    "validation_scores",
+    "simulation_metrics",
+    "simulation_coverage",
+    "revisions",
+    "input_changes",
+    "source_files",
+)
+NATIONAL_STATES = 51
+
+
+def build_report(
+    tables: Mapping[str, pd.DataFrame], boundaries: "GeoDataFrame", manifest: Mapping[str, Any]
+) -> str:
+    """The whole page. The same arguments give the same text."""
+    states = tables["state_estimates"].drop_duplicates("fips").set_index("fips")["state_name"]
+    subject = Subject.of(manifest, tables["state_estimates"])
+    decimals = column_decimals(tables["county_estimates"])
+    parameters = described_parameters(tables["parameters"])
+    data = {
+        **packed_estimates(tables, decimals),
+        "subject": asdict(subject),
+        "nation": "United States" if len(states) == NATIONAL_STATES else "All states in this run",
+        "headline_year": headline_year(tables["national_estimates"]),
+        "surveys": packed_surveys(tables, decimals["risk"]),
+        "shapes": map_shapes(boundaries),
+        "covariates": covariate_panels(tables["covariate_trends"]),
+        "parameters": records(parameters),
+        "formula_starts": FORMULA_STARTS,
+    }
+    page = _templates().get_template("page.html")
+    return page.render(
+        **{name: records(tables[name]) if name in tables else [] for name in LISTED_TABLES},
+        data=data,
+        subject=subject,
+        manifest=manifest,
+        state_names=states.to_dict(),
+        percent_decimals=decimals["risk"] - 2,
+        cautions=cautions(tables, subject, decimals["risk"]),
+        what_the_data_move=what_the_data_move(parameters),
+        holdout_error=tables["state_holdout"]["relative_error"].astype(float).abs().median(),
+        # With no "<" in it, no name can end the script element or open a comment.
+        data_json=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+        styles=_joined("styles", STYLES, ".css"),
+        scripts=_joined("scripts", SCRIPTS, ".js"),
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+    )
+
+
+def _joined(folder: str, names: tuple[str, ...], suffix: str) -> str:
+    return "\n".join((STATIC / folder / (name + suffix)).read_text(encoding="utf-8") for name in names)
+
+
+def _templates() -> "Environment":
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    templates = Environment(
+        loader=FileSystemLoader(STATIC / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {format_.__name__: format_ for format_ in (fixed, percent, scientific, capitalised)}
+    return templates

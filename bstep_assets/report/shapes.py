@@ -1,0 +1,34 @@
+"""The map as SVG paths."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bstep_assets.report.projection import inset_labels, project, state_outlines
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+METRES_A_UNIT = 100
+TO_SVG = np.array([1, -1]) / METRES_A_UNIT
+
+
+def map_shapes(boundaries: "GeoDataFrame") -> dict[str, Any]:
+    counties = project(boundaries)
+    states = state_outlines(counties)
+    return {
+        "counties": {fips: _path(shape) for fips, shape in counties.items()},
+        "states": {fips: _path(shape) for fips, shape in states.items()},
+        "labels": [[label, *np.rint(TO_SVG * point).tolist()] for label, *point in inset_labels(states)],
+    }
+
+
+def _path(shape: Any) -> str:
+    import shapely
+
+    rings = []
+    for ring in shapely.get_rings(shapely.get_parts(shape)):
+        corners = np.rint(shapely.get_coordinates(ring)[:-1] * TO_SVG).astype(int)
+        steps = " ".join(map(str, np.diff(corners, axis=0).ravel().tolist()))
+        rings.append(f"M{corners[0, 0]} {corners[0, 1]}l{steps}z".replace(" -", "-"))
+    return "".join(rings)

@@ -1,0 +1,94 @@
+// Plotly charts. Titles and keys are HTML beside them.
+
+const pageStyle = getComputedStyle(document.body);
+const colour = (name) => pageStyle.getPropertyValue(`--${name}`).trim();
+
+/** Plotly reads tags and entities in any text that it is given. */
+const asChartText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+function plot(node, traces, { xaxis, yaxis, ...layout }) {
+  const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: "#e8ecf0" };
+  const watermark = { text: "SYNTHETIC", xref: "paper", yref: "paper", x: 0.5, y: 0.5, showarrow: false };
+  return Plotly.react(
+    node,
+    traces,
+    {
+      width: node.clientWidth,
+      height: node.clientHeight,
+      margin: { l: 8, r: 12, t: 8, b: 8 },
+      font: { family: pageStyle.fontFamily, size: 12, color: colour("muted") },
+      showlegend: false,
+      dragmode: false,
+      hoverlabel: { bgcolor: "white", bordercolor: colour("line"), font: { color: colour("ink") } },
+      annotations: SUBJECT.synthetic ? [{ ...watermark, font: { size: 26, color: "rgba(27,39,51,0.14)" } }] : [],
+      xaxis: { ...axis, ...xaxis },
+      yaxis: { ...axis, ticklabelstandoff: 4, ...yaxis },
+      ...layout,
+    },
+    { displayModeBar: false },
+  );
+}
+
+function yearAxis(years = YEARS) {
+  const span = years.at(-1) - years[0];
+  const dtick = span > 24 ? 10 : span > 10 ? 5 : span > 5 ? 2 : 1;
+  const range = [years[0] - 0.5, years.at(-1) + 0.5];
+  return { range, tick0: 2000, dtick, tickformat: "d", showgrid: false, ticks: "outside", tickcolor: colour("line") };
+}
+
+function band(x, lower, upper) {
+  const edge = { x, mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
+  return [
+    { ...edge, y: lower },
+    { ...edge, y: upper, fill: "tonexty", fillcolor: "rgba(0,114,178,0.18)" },
+  ];
+}
+
+const hovering = (texts) => ({ text: texts.map(asChartText), hovertemplate: "%{text}<extra></extra>" });
+
+// A layer is some traces and the key that explains them.
+
+function intervalLayer(area, column, name) {
+  const texts = YEARS.map((year) => `${name}: ${area.shown(column, year)} (${area.range(column, year)})`);
+  const line = { color: colour("blue"), width: 2.5 };
+  return {
+    key: ["band blue", `${name}, with 95% interval`],
+    traces: [
+      ...band(YEARS, area.series(`${column}_lower`), area.series(`${column}_upper`)),
+      { x: YEARS, y: area.series(column), mode: "lines", line, ...hovering(texts) },
+    ],
+  };
+}
+
+function lineLayer(area, column, name, tone, dashed = false) {
+  const texts = YEARS.map((year) => `${name}: ${area.shown(column, year)}`);
+  const line = { color: colour(tone), width: 1.8, dash: dashed ? "5px,3px" : "solid" };
+  return {
+    key: [`${dashed ? "dashed" : "line"} ${tone}`, name],
+    traces: [{ x: YEARS, y: area.series(column), mode: "lines", line, ...hovering(texts) }],
+  };
+}
+
+/** Layers over the years, with `area`'s projected years shaded. The keys go in the list after `node`. */
+function plotTrend(node, area, layers, yaxis, markedYear) {
+  const upright = { yref: "paper", y0: 0, y1: 1, layer: "below" };
+  const shade = { ...upright, type: "rect", fillcolor: "rgba(123,135,148,0.14)", line: { width: 0 } };
+  const projected = YEARS.filter((year) => area.text("basis", year) === "projected");
+  const shapes = projected
+    .filter((year) => !projected.includes(year - 1))
+    .map((first) => {
+      const last = projected.find((year) => year >= first && !projected.includes(year + 1));
+      return { ...shade, x0: first - 0.5, x1: last + 0.5 };
+    });
+  if (markedYear) {
+    shapes.push({ ...upright, type: "line", x0: markedYear, x1: markedYear, line: { color: colour("grey"), width: 1 } });
+  }
+  const keys = [...layers.map((layer) => layer.key), ...(projected.length ? [["shade", "Projected"]] : [])];
+  fill(node.nextElementSibling, keys.map(([kind, text]) => element("li", {}, element("i", { class: kind }), text)));
+  return plot(node, layers.flatMap((layer) => layer.traces), {
+    xaxis: yearAxis(),
+    yaxis: { rangemode: "tozero", ...yaxis },
+    hovermode: "x unified",
+    shapes,
+  });
+}

@@ -1,0 +1,71 @@
+// The county map is plain SVG: a change of year only sets fills, which keeps the slider smooth.
+
+const mapNode = byId("map");
+const countyPaths = new Map();
+const statePaths = new Map();
+let framedState;
+
+function buildMap() {
+  for (const { fips } of COUNTIES) {
+    countyPaths.set(fips, svgElement("path", { d: DATA.shapes.counties[fips] ?? "", "data-fips": fips }));
+  }
+  for (const fips of STATES.keys()) statePaths.set(fips, svgElement("path", { d: DATA.shapes.states[fips] ?? "" }));
+  fill(byId("counties"), [...countyPaths.values()]);
+  fill(byId("outlines"), [...statePaths.values()]);
+}
+
+function frameMap() {
+  for (const paths of [countyPaths, statePaths]) {
+    for (const [fips, path] of paths) path.style.display = fips.startsWith(chosen.state) ? "" : "none";
+  }
+  mapNode.classList.toggle("zoomed", Boolean(chosen.state));
+  const { x, y, width, height } = byId("outlines").getBBox();
+  const margin = 0.015 * Math.max(width, height);
+  const fontSize = (width / Math.max(mapNode.clientWidth, 480)) * 11;
+  const labels = chosen.state ? [] : DATA.shapes.labels;
+  const footing = labels.length ? fontSize : 0;
+  mapNode.setAttribute("viewBox", [x - margin, y - margin, width + 2 * margin, height + 2 * margin + footing].join(" "));
+  // Browsers cap font sizes, so the labels are scaled up to map units instead.
+  const placing = (left, top) => ({ "font-size": 10, y: 2, transform: `translate(${left} ${top}) scale(${fontSize / 10})` });
+  fill(byId("inset-labels"), labels.map(([text, left, top]) => svgElement("text", placing(left, top), text)));
+  framedState = chosen.state;
+}
+
+function outline(id, fips) {
+  byId(id).setAttribute("d", DATA.shapes.counties[fips] ?? "");
+}
+
+function drawLegend({ breaks, colours }) {
+  const column = MEASURES[chosen.measure].column();
+  const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+  const edges = breaks.map((units) => {
+    if (column.endsWith("cases")) return compact.format(units);
+    return column.endsWith("_width") ? digits(column, units) : formatted(column, units);
+  });
+  const swatch = (shade, step) =>
+    element("li", { style: `border-color: ${shade}` }, element("span", {}, edges[step - 1] ?? ""));
+  fill(byId("legend"), colours.map(swatch));
+}
+
+function drawMap() {
+  const measure = MEASURES[chosen.measure];
+  const classes = colourClasses();
+  const counties = countiesInView();
+  if (framedState !== chosen.state) frameMap();
+  for (const county of counties) {
+    const [path, shade] = [countyPaths.get(county.fips), classes.colourOf(mappedUnits(county))];
+    if (path.getAttribute("fill") !== shade) path.setAttribute("fill", shade);
+  }
+  outline("chosen", chosen.county);
+  outline("chosen-halo", chosen.county);
+  drawLegend(classes);
+  const hasGrey = measure.withinState && counties.some(isOnlyCounty);
+  fill(byId("map-title"), titled(measure.label));
+  fill(byId("map-about"), measure.about(), hasGrey ? " Grey: a state's only county." : "");
+  byId("fit-control").hidden = Boolean(measure.breaks);
+}
+
+function titled(what) {
+  const basis = chosenState().text("basis", chosen.year);
+  return `${what}, ${chosenState().name}, ${chosen.year}${basis === "surveyed" ? "" : ` (${basis})`}`;
+}

@@ -1,0 +1,77 @@
+// What the map can show, and in which colours. The ramps are ColorBrewer's, safe for colour-blind readers.
+
+const YELLOW_BLUE = ["#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494", "#081d58"];
+const PURPLES = ["#f7fcfd", "#e0ecf4", "#bfd3e6", "#9ebcda", "#8c96c6", "#8c6bb1", "#88419d", "#810f7c", "#4d004b"];
+const BLUE_RED = ["#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", "#b2182b"];
+const NO_VALUE = "#b4bac1";
+
+const eitherDefinition = () => (SUBJECT.two_definitions ? " The same on either definition." : "");
+
+// Fixed breaks are in hundredths, like the columns that they divide.
+const MEASURES = {
+  risk: {
+    label: "Risk",
+    column: () => onDefinition("risk"),
+    about: () => `Percent of ${SUBJECT.people} with ${SUBJECT.outcome}${definitionClause()}.`,
+    ramp: YELLOW_BLUE,
+  },
+  cases: {
+    label: "Cases",
+    column: () => onDefinition("cases"),
+    about: () => `Number of ${SUBJECT.people} with ${SUBJECT.outcome}${definitionClause()}.${casesCaveat()}`,
+    ramp: YELLOW_BLUE,
+  },
+  relative: {
+    label: "Relative risk",
+    column: () => "relative_risk",
+    about: () => `The county's risk over its state's: 1 is the same.${eitherDefinition()}`,
+    ramp: BLUE_RED,
+    breaks: [70, 80, 90, 95, 105, 110, 125, 140],
+    withinState: true,
+  },
+  above: {
+    label: "Probability above state",
+    column: () => "prob_above_state",
+    about: () => `The probability that the county's risk exceeds its state's: 50% is a toss-up.${eitherDefinition()}`,
+    ramp: BLUE_RED,
+    breaks: [5, 20, 30, 40, 60, 70, 80, 95],
+    withinState: true,
+  },
+  width: {
+    label: "Interval width",
+    column: () => onDefinition("risk_width"),
+    about: () => `Upper minus lower 95% bound of risk, in percentage points${definitionClause()}.`,
+    ramp: PURPLES,
+  },
+};
+
+function mappedUnits(county) {
+  const measure = MEASURES[chosen.measure];
+  return measure.withinState && isOnlyCounty(county) ? null : county.units(measure.column(), chosen.year);
+}
+
+/** Breaks in equal ratios across all but the most extreme values. */
+function ratioBreaks(values, count) {
+  const sorted = Float64Array.from(values.filter((value) => value > 0)).sort();
+  if (!sorted.length) return [];
+  const [low, high] = [0.02, 0.98].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
+  const figures = high / low > 50 ? 1 : high / low > 3 ? 2 : 3;
+  const at = (step) => Math.round((low * (high / low) ** (step / (count - 1))).toPrecision(figures));
+  return [...new Set(Array.from({ length: count }, (_, step) => at(step)))];
+}
+
+const breaksOverAllYears = new Map();
+
+/** Unless they are fitted, the classes hold for every year and state, so that colours can be compared. */
+function colourClasses() {
+  const { column, ramp, breaks: fixed } = MEASURES[chosen.measure];
+  const count = ramp.length - 1;
+  if (!fixed && !breaksOverAllYears.has(column())) {
+    breaksOverAllYears.set(column(), ratioBreaks(DATA.levels.county.numbers[column()], count));
+  }
+  const breaks =
+    fixed ?? (chosen.fit ? ratioBreaks(countiesInView().map(mappedUnits), count) : breaksOverAllYears.get(column()));
+  const colours = [0, ...breaks].map((_, step) => ramp[Math.round((step * count) / Math.max(breaks.length, 1))]);
+  const colourOf = (units) => (units === null ? NO_VALUE : colours[breaks.findLastIndex((edge) => units >= edge) + 1]);
+  return { breaks, colours, colourOf };
+}

@@ -1,0 +1,63 @@
+// What the reader has chosen. It is kept in the address, so that a view can be bookmarked.
+
+const VIEWS = all("[role=tab]").map((tab) => tab.dataset.view);
+const DEFAULTS = {
+  view: "map",
+  year: DATA.headline_year,
+  measure: "risk",
+  definition: "earlier",
+  state: "",
+  county: "",
+  fit: false,
+};
+const chosen = { ...DEFAULTS };
+
+const saveAddress = whenSettled(() => {
+  const changed = Object.entries(chosen).filter(([name, value]) => value !== DEFAULTS[name]);
+  history.replaceState(null, "", `#${new URLSearchParams(changed)}`);
+}, 300);
+
+function choose(changes) {
+  Object.assign(chosen, changes);
+  if (!chosen.county.startsWith(chosen.state)) {
+    if ("county" in changes && chosen.county) chosen.state = chosen.county.slice(0, 2);
+    else chosen.county = "";
+  }
+  draw();
+  saveAddress();
+}
+
+function readAddress() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  const allowed = {
+    view: VIEWS,
+    year: YEARS,
+    measure: Object.keys(MEASURES),
+    definition: SUBJECT.two_definitions ? ["reported"] : [],
+    state: [...STATES.keys()],
+    county: [...COUNTY_BY_FIPS.keys()],
+    fit: [true],
+  };
+  const pick = (name) => allowed[name].find((value) => String(value) === given.get(name)) ?? DEFAULTS[name];
+  return Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, pick(name)]));
+}
+
+const chosenState = () => STATES.get(chosen.state) ?? NATION;
+const chosenArea = () => COUNTY_BY_FIPS.get(chosen.county) ?? chosenState();
+const countiesInView = () => COUNTIES.filter((county) => county.fips.startsWith(chosen.state));
+const onDefinition = (column, definition = chosen.definition) =>
+  definition === "reported" ? `reported_${column}` : column;
+
+/** A clause to end a sentence with; empty if there is only one definition. */
+function definitionClause(definition = chosen.definition) {
+  if (!SUBJECT.two_definitions) return "";
+  return definition === "reported"
+    ? ", on the definition that the survey used that year"
+    : `, on the pre-${SUBJECT.change_year} definition`;
+}
+
+function casesCaveat() {
+  return chosen.definition === "reported"
+    ? " Cases and their bounds are risk × population, not whole-number draws."
+    : "";
+}

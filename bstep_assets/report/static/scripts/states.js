@@ -1,0 +1,54 @@
+// A state's trend on both definitions, with its surveys and its adjustment factor.
+
+function surveyLayers(area, column, name) {
+  const surveys = DATA.surveys.filter((survey) => survey.state_fips === area.fips);
+  if (!surveys.length) return [];
+  const [rates, lowers, uppers] = [0, 1, 2].map((part) => surveys.map((survey) => plotted(column, survey[column][part])));
+  const gaps = (bounds) => bounds.map((bound, at) => (bound === null ? 0 : Math.abs(bound - rates[at])));
+  const describe = (survey) => {
+    const [rate, lower, upper] = survey[column].map((units) => formatted(column, units));
+    const period = [...new Set([survey.start_year, survey.end_year])].join("–");
+    return `${name}, ${period}: ${rate}${lower === MISSING ? "" : ` (${lower} to ${upper})`}`;
+  };
+  const trace = {
+    x: surveys.map((survey) => survey.year),
+    y: rates,
+    mode: "markers",
+    marker: { color: colour("ink"), size: 7 },
+    error_y: { array: gaps(uppers), arrayminus: gaps(lowers), symmetric: false, color: colour("ink"), thickness: 1, width: 0 },
+    ...hovering(surveys.map(describe)),
+  };
+  return [{ key: ["dot ink", name], traces: [trace], top: Math.max(...rates, ...uppers) }];
+}
+
+function drawAdjustment(area) {
+  const layers = [intervalLayer(area, "adjustment", "Median")];
+  if (area.units("adjustment_bound", YEARS[0]) !== null) {
+    layers.push(lineLayer(area, "adjustment_bound", "Lower bound, r (the upper is 1)", "orange", true));
+  }
+  const top = Math.max(1, ...area.series("adjustment_upper"));
+  return plotTrend(byId("state-adjustment"), area, layers, { range: [0, 1.05 * top] });
+}
+
+function drawStates() {
+  const area = chosenState();
+  const hasAdjustment = SUBJECT.two_definitions && area !== NATION;
+  fill(byId("state-name"), area.name);
+  const hint = area === NATION ? " Choose a state to see its surveys." : "";
+  fill(byId("state-sentence"), sentence(area, DATA.headline_year, "reported"), hint);
+  drawYearTable(byId("state-years"), area, { ...riskColumns(), ...(hasAdjustment && { "Adjustment (95%)": "adjustment" }) });
+  if (SUBJECT.two_definitions) byId("adjustment-card").hidden = !hasAdjustment;
+
+  const surveys = surveyLayers(area, "reported_risk", "Survey");
+  // One axis for both definitions, so that the gap between them shows.
+  const top = Math.max(surveys[0]?.top ?? 0, ...area.series("reported_risk_upper"), ...area.series("risk_upper"));
+  const yaxis = () => ({ ticksuffix: "%", range: [0, 1.05 * top] });
+  const charts = [plotTrend(byId("state-reported"), area, [intervalLayer(area, "reported_risk", "Model"), ...surveys], yaxis())];
+  if (SUBJECT.two_definitions) {
+    const layers = [intervalLayer(area, "risk", "Model"), ...surveyLayers(area, "risk", "Survey, adjusted")];
+    if (STEP_FITS.has(area.fips)) layers.push(lineLayer(STEP_FITS.get(area.fips), "risk", "Free-step fit", "orange", true));
+    charts.push(plotTrend(byId("state-earlier"), area, layers, yaxis()));
+  }
+  if (hasAdjustment) charts.push(drawAdjustment(area));
+  return Promise.all(charts);
+}
