@@ -6,6 +6,7 @@ import sys
 import click
 
 from bstep_assets.cli.fetch import fetch
+from bstep_assets.cli.figures import figures
 from bstep_assets.cli.inspect import inspect
 from bstep_assets.cli.results import export, regions, releases, rollback, validate
 from bstep_assets.cli.runs import demo, run, simulate
@@ -14,7 +15,7 @@ from bstep_assets.errors import BstepError, storage_message
 
 
 @click.group(
-    commands=[run, demo, ui, inspect, fetch, simulate, regions, validate, export, releases, rollback]
+    commands=[run, demo, ui, inspect, fetch, simulate, regions, validate, export, figures, releases, rollback]
 )
 @click.version_option(package_name="bstep")
 def bstep() -> None:

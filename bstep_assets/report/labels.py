@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 COVARIATES = {
-    "deaths": "Overdose deaths",
+    "deaths": "Deaths",
     "disability": "Disability",
     "heroin_use": "Heroin use",
     "pain_reliever_misuse": "Pain reliever misuse",

@@ -65,7 +65,7 @@ def what_the_data_move(described: pd.DataFrame) -> list[str]:
         return ["The county model's settings are fixed: the data do not move them."]
     unmoved = int((learned["kept"] > 0.5).sum())
     sentences = [
-        "The data say little about the county model: it rests largely on its priors, which are judgements."
+        "The data add little to the county model: it rests largely on its priors, which are judgements."
         if 2 * unmoved >= len(learned)
         else "The data narrow most of the county model's priors, but they are mainly state data.",
         f"For {unmoved} of its {len(learned)} coefficients and scales, the interval after fitting is still "
@@ -79,6 +79,8 @@ def what_the_data_move(described: pd.DataFrame) -> list[str]:
             f"\N{LEFT DOUBLE QUOTATION MARK}{most['label']}\N{RIGHT DOUBLE QUOTATION MARK} moves most, "
             f"from {fixed(most['prior_median'], 3)} to {fixed(most['median'], 3)}."
         )
+    if outside := int((~learned["median"].between(learned["prior_lower"], learned["prior_upper"])).sum()):
+        sentences.append(f"The data pull {outside} of the {len(learned)} outside the prior's 95% interval.")
     if (county["kept"].isna() & (county["kind"] == "scale")).any():
         sentences.append("The scales are fixed, so the data do not move them.")
     return sentences

@@ -1,7 +1,7 @@
 """Counties on an equal-area map, with Alaska and Hawaii inset."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 MOST_CORNERS = 150_000
 ALBERS = "+proj=aea +datum=NAD83 +lon_0={} +lat_0={} +lat_1={} +lat_2={}"
 MAINLAND = ALBERS.format(-96, 23, 29.5, 45.5)
+MERIDIANS_MEET = 9_929_000  # metres north of that map's origin
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,13 @@ def state_outlines(counties: "GeoSeries") -> "GeoSeries":
 
     states = counties.make_valid(method="structure", keep_collapsed=False).groupby(counties.index.str[:2])
     return geopandas.GeoSeries({state: shapes.union_all() for state, shapes in states})
+
+
+def degrees_off_north(state: str, shape: Any) -> float:
+    """How far north leans anticlockwise in the middle of a state."""
+    if state in INSETS:
+        return 0.0
+    return float(np.degrees(np.arctan2(shape.centroid.x, MERIDIANS_MEET - shape.centroid.y)))
 
 
 def inset_labels(states: "GeoSeries") -> list[tuple[str, float, float]]:

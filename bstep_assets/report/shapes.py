@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bstep_assets.report.projection import inset_labels, project, state_outlines
+from bstep_assets.report.projection import degrees_off_north, inset_labels, project, state_outlines
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -19,8 +19,18 @@ def map_shapes(boundaries: "GeoDataFrame") -> dict[str, Any]:
     return {
         "counties": {fips: _path(shape) for fips, shape in counties.items()},
         "states": {fips: _path(shape) for fips, shape in states.items()},
+        "frames": {fips: _upright_frame(fips, shape) for fips, shape in states.items()},
         "labels": [[label, *np.rint(TO_SVG * point).tolist()] for label, *point in inset_labels(states)],
     }
+
+
+def _upright_frame(state: str, shape: Any) -> dict[str, float]:
+    """The clockwise turn that puts north at the top, and the state's box after it."""
+    from shapely.affinity import rotate
+
+    turn = round(degrees_off_north(state, shape), 1)
+    west, south, east, north = np.rint(np.divide(rotate(shape, -turn, (0, 0)).bounds, METRES_A_UNIT)).tolist()
+    return {"turn": turn, "x": west, "y": -north, "width": east - west, "height": north - south}
 
 
 def _path(shape: Any) -> str:

@@ -59,9 +59,8 @@ const shownDecimals = (column) => DATA.decimals[column] - (isPercent(column) ? 2
 const plotted = (column, units) => (units === null ? null : units / 10 ** shownDecimals(column));
 
 function digits(column, units) {
-  const decimals = shownDecimals(column);
-  const places = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  return plotted(column, units).toLocaleString("en-US", places);
+  const [whole, fraction] = plotted(column, units).toFixed(shownDecimals(column)).split(".");
+  return whole.replace(/\B(?=(\d{3})+$)/g, ",") + (fraction ? `.${fraction}` : "");
 }
 
 function formatted(column, units) {
@@ -73,5 +72,7 @@ function formatted(column, units) {
 }
 
 function rankWithRange(county, year) {
-  return [...county.withRange("rank", year), ` of ${county.shown("counties_in_state", year)}`];
+  const parts = county.withRange("rank", year);
+  parts.at(-1).append(` of ${county.shown("counties_in_state", year)}`);
+  return parts;
 }

@@ -1,5 +1,10 @@
 // Plotly charts. Titles and keys are HTML beside them.
 
+// Starting Plotly is most of the page's loading time, so it waits until the map has been painted.
+const plotlyStarted = new Promise((painted) => requestAnimationFrame(() => setTimeout(painted))).then(() =>
+  document.head.append(element("script", {}, byId("plotly").textContent)),
+);
+
 const pageStyle = getComputedStyle(document.body);
 const colour = (name) => pageStyle.getPropertyValue(`--${name}`).trim();
 
@@ -44,9 +49,10 @@ function band(x, lower, upper) {
   ];
 }
 
+const upright = (x, line) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, layer: "below", line });
 const hovering = (texts) => ({ text: texts.map(asChartText), hovertemplate: "%{text}<extra></extra>" });
 
-// A layer is some traces and the key that explains them.
+// A layer is some traces or shapes, and the key that explains them.
 
 function intervalLayer(area, column, name) {
   const texts = YEARS.map((year) => `${name}: ${area.shown(column, year)} (${area.range(column, year)})`);
@@ -69,10 +75,16 @@ function lineLayer(area, column, name, tone, dashed = false) {
   };
 }
 
+/** The jump in reported risk here is a new question, and must not be read as a trend. */
+function changeLayers() {
+  if (!SUBJECT.two_definitions || SUBJECT.change_year <= YEARS[0]) return [];
+  const shapes = [upright(SUBJECT.change_year - 0.5, { color: colour("ink"), width: 1.5, dash: "2px,3px" })];
+  return [{ key: ["upright ink", "Definition changes"], traces: [], shapes }];
+}
+
 /** Layers over the years, with `area`'s projected years shaded. The keys go in the list after `node`. */
 function plotTrend(node, area, layers, yaxis, markedYear) {
-  const upright = { yref: "paper", y0: 0, y1: 1, layer: "below" };
-  const shade = { ...upright, type: "rect", fillcolor: "rgba(123,135,148,0.14)", line: { width: 0 } };
+  const shade = { ...upright(0, { width: 0 }), type: "rect", fillcolor: "rgba(123,135,148,0.12)" };
   const projected = YEARS.filter((year) => area.text("basis", year) === "projected");
   const shapes = projected
     .filter((year) => !projected.includes(year - 1))
@@ -80,9 +92,8 @@ function plotTrend(node, area, layers, yaxis, markedYear) {
       const last = projected.find((year) => year >= first && !projected.includes(year + 1));
       return { ...shade, x0: first - 0.5, x1: last + 0.5 };
     });
-  if (markedYear) {
-    shapes.push({ ...upright, type: "line", x0: markedYear, x1: markedYear, line: { color: colour("grey"), width: 1 } });
-  }
+  shapes.push(...layers.flatMap((layer) => layer.shapes ?? []));
+  if (markedYear) shapes.push(upright(markedYear, { color: colour("grey"), width: 1 }));
   const keys = [...layers.map((layer) => layer.key), ...(projected.length ? [["shade", "Projected"]] : [])];
   fill(node.nextElementSibling, keys.map(([kind, text]) => element("li", {}, element("i", { class: kind }), text)));
   return plot(node, layers.flatMap((layer) => layer.traces), {

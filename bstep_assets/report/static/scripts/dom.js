@@ -18,6 +18,16 @@ function fill(node, ...children) {
   node.replaceChildren(...children.flat());
 }
 
+/** Gives a column's ranges one width, so that the numbers before them line up. */
+function alignRanges(table) {
+  const ranges = [...table.querySelectorAll("td .range")];
+  const widths = [];
+  for (const { parentNode: cell, offsetWidth } of ranges) {
+    widths[cell.cellIndex] = Math.max(widths[cell.cellIndex] ?? 0, offsetWidth + 1);
+  }
+  for (const range of ranges) range.style.minWidth = `${widths[range.parentNode.cellIndex]}px`;
+}
+
 /** Runs `action` once calls have stopped for a moment. */
 function whenSettled(action, milliseconds) {
   let timer;

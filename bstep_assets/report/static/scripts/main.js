@@ -7,6 +7,7 @@ const SELECTS = ["state", "measure", "definition"].map(byId).filter(Boolean);
 let chartedSelection;
 
 async function drawCharts() {
+  await plotlyStarted;
   await DRAW_CHARTS[chosen.view]?.();
   document.body.dataset.drawn = chosen.view;
 }

@@ -19,14 +19,15 @@ function frameMap() {
     for (const [fips, path] of paths) path.style.display = fips.startsWith(chosen.state) ? "" : "none";
   }
   mapNode.classList.toggle("zoomed", Boolean(chosen.state));
-  const { x, y, width, height } = byId("outlines").getBBox();
+  const { x, y, width, height, turn = 0 } = DATA.shapes.frames[chosen.state] ?? byId("outlines").getBBox();
+  byId("land").setAttribute("transform", `rotate(${turn})`);
   const margin = 0.015 * Math.max(width, height);
   const fontSize = (width / Math.max(mapNode.clientWidth, 480)) * 11;
   const labels = chosen.state ? [] : DATA.shapes.labels;
-  const footing = labels.length ? fontSize : 0;
+  const footing = labels.length ? 1.5 * fontSize : 0;
   mapNode.setAttribute("viewBox", [x - margin, y - margin, width + 2 * margin, height + 2 * margin + footing].join(" "));
   // Browsers cap font sizes, so the labels are scaled up to map units instead.
-  const placing = (left, top) => ({ "font-size": 10, y: 2, transform: `translate(${left} ${top}) scale(${fontSize / 10})` });
+  const placing = (left, top) => ({ "font-size": 10, y: 6, transform: `translate(${left} ${top}) scale(${fontSize / 10})` });
   fill(byId("inset-labels"), labels.map(([text, left, top]) => svgElement("text", placing(left, top), text)));
   framedState = chosen.state;
 }
@@ -43,7 +44,7 @@ function drawLegend({ breaks, colours }) {
     return column.endsWith("_width") ? digits(column, units) : formatted(column, units);
   });
   const swatch = (shade, step) =>
-    element("li", { style: `border-color: ${shade}` }, element("span", {}, edges[step - 1] ?? ""));
+    element("li", { style: `--shade: ${shade}` }, element("span", {}, edges[step - 1] ?? ""));
   fill(byId("legend"), colours.map(swatch));
 }
 

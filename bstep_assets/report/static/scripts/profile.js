@@ -38,7 +38,7 @@ function facts(area, year) {
     ["Cases", area.withRange(onDefinition("cases"), year)],
     ["Population at risk", area.shown("population", year)],
   ];
-  const notes = casesCaveat() ? [["Note", casesCaveat()]] : [];
+  const notes = casesCaveat() ? [["On this definition", casesCaveat()]] : [];
   if (area.level === "county") {
     if (!isOnlyCounty(area)) {
       rows.push(
@@ -69,6 +69,7 @@ function drawYearTable(table, area, columns) {
     );
   const headings = [heading("Year"), heading("Basis"), ...Object.keys(columns).map((text) => heading(text, "number"))];
   fill(table, element("thead", {}, element("tr", {}, headings)), element("tbody", {}, YEARS.map(row)));
+  if (table.checkVisibility?.()) alignRanges(table);
 }
 
 function riskColumns() {
@@ -95,11 +96,13 @@ function drawProfileTrend() {
   const layers = [intervalLayer(area, risk, area.name)];
   if (area.level === "county") layers.push(lineLayer(stateOf(area), risk, stateOf(area).name, "orange"));
   if (area !== NATION) layers.push(lineLayer(NATION, risk, NATION.name, "ink", true));
+  if (chosen.definition === "reported") layers.push(...changeLayers());
   fill(byId("profile-years").querySelector("summary"), `Year by year: ${area.label}`);
   drawYearTable(byId("profile-years").querySelector("table"), area, riskColumns());
   return plotTrend(byId("trend"), area, layers, { ticksuffix: "%" }, chosen.year);
 }
 
+byId("profile-years").addEventListener("toggle", ({ target }) => alignRanges(target));
 byId("clear").addEventListener("click", () => {
   choose(chosen.county ? { county: "" } : { state: "" });
   mapNode.focus({ preventScroll: true });

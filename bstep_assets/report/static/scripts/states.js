@@ -1,6 +1,14 @@
 // A state's trend on both definitions, with its surveys and its adjustment factor.
 
+function everySurveyLayer(column, name) {
+  const rates = DATA.surveys.map((survey) => plotted(column, survey[column][0]));
+  const marker = { color: colour("grey"), size: 4, opacity: 0.45 };
+  const trace = { x: DATA.surveys.map((survey) => survey.year), y: rates, mode: "markers", marker, hoverinfo: "skip" };
+  return { key: ["dot grey", `${name} (each state)`], traces: [trace], top: Math.max(...rates) };
+}
+
 function surveyLayers(area, column, name) {
+  if (area === NATION) return [everySurveyLayer(column, name)];
   const surveys = DATA.surveys.filter((survey) => survey.state_fips === area.fips);
   if (!surveys.length) return [];
   const [rates, lowers, uppers] = [0, 1, 2].map((part) => surveys.map((survey) => plotted(column, survey[column][part])));
@@ -21,7 +29,20 @@ function surveyLayers(area, column, name) {
   return [{ key: ["dot ink", name], traces: [trace], top: Math.max(...rates, ...uppers) }];
 }
 
+function everyStateLayer(column, name, tone) {
+  const states = [...STATES.values()];
+  // One trace, broken between states.
+  const [x, y] = [states.flatMap(() => [...YEARS, null]), states.flatMap((state) => [...state.series(column), null])];
+  const trace = { x, y, mode: "lines", line: { color: colour(tone), width: 1 }, opacity: 0.7, hoverinfo: "skip" };
+  return y.some((value) => value !== null) ? [{ key: [`line ${tone}`, name], traces: [trace] }] : [];
+}
+
 function drawAdjustment(area) {
+  if (area === NATION) {
+    const medians = everyStateLayer("adjustment", "Each state's median", "blue");
+    const bounds = everyStateLayer("adjustment_bound", "Lower bound, r (the upper is 1)", "orange");
+    return plotTrend(byId("state-adjustment"), area, [...medians, ...bounds], {});
+  }
   const layers = [intervalLayer(area, "adjustment", "Median")];
   if (area.units("adjustment_bound", YEARS[0]) !== null) {
     layers.push(lineLayer(area, "adjustment_bound", "Lower bound, r (the upper is 1)", "orange", true));
@@ -34,21 +55,20 @@ function drawStates() {
   const area = chosenState();
   const hasAdjustment = SUBJECT.two_definitions && area !== NATION;
   fill(byId("state-name"), area.name);
-  const hint = area === NATION ? " Choose a state to see its surveys." : "";
+  const hint = area === NATION ? " Choose a state for its own trend." : "";
   fill(byId("state-sentence"), sentence(area, DATA.headline_year, "reported"), hint);
   drawYearTable(byId("state-years"), area, { ...riskColumns(), ...(hasAdjustment && { "Adjustment (95%)": "adjustment" }) });
-  if (SUBJECT.two_definitions) byId("adjustment-card").hidden = !hasAdjustment;
 
   const surveys = surveyLayers(area, "reported_risk", "Survey");
   // One axis for both definitions, so that the gap between them shows.
   const top = Math.max(surveys[0]?.top ?? 0, ...area.series("reported_risk_upper"), ...area.series("risk_upper"));
   const yaxis = () => ({ ticksuffix: "%", range: [0, 1.05 * top] });
-  const charts = [plotTrend(byId("state-reported"), area, [intervalLayer(area, "reported_risk", "Model"), ...surveys], yaxis())];
+  const reported = [intervalLayer(area, "reported_risk", "Model"), ...surveys, ...changeLayers()];
+  const charts = [plotTrend(byId("state-reported"), area, reported, yaxis())];
   if (SUBJECT.two_definitions) {
     const layers = [intervalLayer(area, "risk", "Model"), ...surveyLayers(area, "risk", "Survey, adjusted")];
     if (STEP_FITS.has(area.fips)) layers.push(lineLayer(STEP_FITS.get(area.fips), "risk", "Free-step fit", "orange", true));
-    charts.push(plotTrend(byId("state-earlier"), area, layers, yaxis()));
+    charts.push(plotTrend(byId("state-earlier"), area, layers, yaxis()), drawAdjustment(area));
   }
-  if (hasAdjustment) charts.push(drawAdjustment(area));
   return Promise.all(charts);
 }

@@ -72,6 +72,7 @@ function drawTable() {
       position ? element("td", { class: numeric ? "number" : "" }, cell(county)) : element("th", { scope: "row" }, cell(county)),
     );
   fill(byId("county-table").tBodies[0], shown.map((county) => element("tr", {}, cells(county))));
+  alignRanges(byId("county-table"));
   all("#county-table thead th").forEach((heading, position) => {
     if (position === order.by) heading.setAttribute("aria-sort", order.descending ? "descending" : "ascending");
     else heading.removeAttribute("aria-sort");
@@ -79,7 +80,7 @@ function drawTable() {
   const [from, to, total] = [first + 1, first + shown.length, rows.length].map((count) => count.toLocaleString("en-US"));
   fill(byId("table-count"), rows.length ? `${from}–${to} of ${total}` : "No county matches.");
   fill(byId("table-title"), titled("Counties"));
-  fill(byId("table-about"), MEASURES.risk.about(), casesCaveat());
+  fill(byId("table-about"), `Risk is the percent of ${SUBJECT.people} with ${SUBJECT.outcome}${definitionClause()}.`, casesCaveat());
   byId("previous").disabled = first === 0;
   byId("next").disabled = first + PAGE_ROWS >= rows.length;
 }

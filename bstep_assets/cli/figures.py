@@ -1,0 +1,32 @@
+"""The `bstep figures` command."""
+
+from pathlib import Path
+
+import click
+
+from bstep_assets.cli import options
+from bstep_assets.errors import InputError
+from bstep_assets.releases.shelf import outside_release
+
+
+@click.command()
+@options.out
+@click.option(
+    "--state", help="A name, abbreviation or FIPS code. Shows it first and adds its county booklet."
+)
+@click.option("--to", type=options.FOLDER, help="Where to save them. Default: figures, in the --out folder.")
+def figures(out: Path, state: str | None, to: Path | None) -> None:
+    """Draw the paper's figures from the latest release, as PNG and PDF."""
+    from bstep_assets.figures.saving import save_figures
+    from bstep_assets.releases.reading import open_release
+
+    release = open_release(out)
+    folder = to or outside_release(out) / "figures"
+    if folder.resolve().is_relative_to(release.path):
+        raise InputError(
+            folder, "it is inside a release, which must not change", "Choose another --to folder."
+        )
+    for path in save_figures(release, folder, state):
+        click.echo(f"Saved {path}")
+    if state is None:
+        click.echo("Add --state for a booklet of one state's counties.")
