@@ -39,10 +39,10 @@ def _modelled(counties: pd.DataFrame) -> Caution:
     if informed := counties.loc[counties["evidence"] != "none", "fips"].nunique():
         extent = f"{fixed(informed)} of {fixed(counties['fips'].nunique())} counties"
         return Caution(
-            "These are model estimates, not a county survey.",
+            "Model estimates, not a county survey.",
             f"{detail}Local studies or proxies also inform {extent}. {advice}",
         )
-    return Caution("These are model estimates, with no county survey behind them.", detail + advice)
+    return Caution("Model estimates, with no county survey behind them.", detail + advice)
 
 
 def _projected(states: pd.DataFrame) -> Caution:

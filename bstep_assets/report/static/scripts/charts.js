@@ -77,7 +77,7 @@ function lineLayer(area, column, name, tone, dashed = false) {
 
 /** The jump in reported risk here is a new question, and must not be read as a trend. */
 function changeLayers() {
-  if (!SUBJECT.two_definitions || SUBJECT.change_year <= YEARS[0]) return [];
+  if (!SUBJECT.two_definitions || !YEARS.slice(1).includes(SUBJECT.change_year)) return [];
   const shapes = [upright(SUBJECT.change_year - 0.5, { color: colour("ink"), width: 1.5, dash: "2px,3px" })];
   return [{ key: ["upright ink", "Definition changes"], traces: [], shapes }];
 }

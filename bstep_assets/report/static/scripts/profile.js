@@ -67,7 +67,7 @@ function drawYearTable(table, area, columns) {
       element("td", {}, area.text("basis", year)),
       Object.values(columns).map((column) => element("td", { class: "number" }, area.withRange(column, year))),
     );
-  const headings = [heading("Year"), heading("Basis"), ...Object.keys(columns).map((text) => heading(text, "number"))];
+  const headings = [heading("Year"), heading("State data"), ...Object.keys(columns).map((text) => heading(text, "number"))];
   fill(table, element("thead", {}, element("tr", {}, headings)), element("tbody", {}, YEARS.map(row)));
   if (table.checkVisibility?.()) alignRanges(table);
 }

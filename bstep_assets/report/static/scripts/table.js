@@ -28,13 +28,13 @@ function numberColumn(heading, column, { cell, withinState } = {}) {
 
 const TABLE_COLUMNS = [
   { heading: "County", key: (county) => county.label, cell: countyLink },
-  { heading: "FIPS", key: (county) => county.fips, cell: (county) => county.fips },
-  numberColumn("Population at risk", () => "population"),
   numberColumn("Risk (95%)", () => onDefinition("risk")),
   numberColumn("Cases (95%)", () => onDefinition("cases")),
   numberColumn("Relative to state (95%)", () => "relative_risk", { withinState: true }),
   numberColumn("Probability above state", () => "prob_above_state", { withinState: true }),
   numberColumn("Rank in state (95%)", () => "rank", { withinState: true, cell: rankWithRange }),
+  numberColumn("Population at risk", () => "population"),
+  { heading: "FIPS", key: (county) => county.fips, cell: (county) => county.fips },
 ];
 
 function tableRows() {
