@@ -34,7 +34,7 @@ def state_trends(states: pd.DataFrame, surveys: pd.DataFrame, subject: Subject) 
     for axes, rows in panels:
         draw_risk(axes, rows)
         _draw_surveys(axes, rows, surveys, subject)
-    note = "Surveys are as reported, so those on the new definition lie above the adjusted estimate."
+    note = "Surveys are shown as reported, without the adjustment."
     return finish(figure, risk_unit(subject), note * subject.two_definitions + _stand_in_note(surveys))
 
 

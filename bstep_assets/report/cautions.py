@@ -72,8 +72,8 @@ def _adjusted(tables: Mapping[str, pd.DataFrame], subject: Subject, decimals: in
         return percent(values[column], decimals - 2)
 
     detail = (
-        f"Surveys changed their case definition in {subject.change_year}. For {year} the model gives the "
-        f"nation {shown(row, 'reported_risk')} on the new one and {shown(row, 'risk')} on the old"
+        f"Surveys changed their case definition in {subject.change_year}. For {year} the model's overall "
+        f"figure is {shown(row, 'reported_risk')} on the new one and {shown(row, 'risk')} on the old"
     )
     if len(step):
         other = step.set_index(["fips", "year"]).loc[(NATION, year)]

@@ -44,10 +44,13 @@ def packed_estimates(tables: Mapping[str, pd.DataFrame], decimals: Mapping[str, 
 def survey_points(surveys: pd.DataFrame, states: pd.DataFrame) -> pd.DataFrame:
     """Each survey at the middle of its period, with the factor that takes it to the earlier definition."""
     adjustments = states.pivot(index="fips", columns="year", values="adjustment")
-    points = surveys[surveys["state_fips"].isin(adjustments.index)].sort_values(["state_fips", "start_year"])
+    points = surveys.assign(year=(surveys["start_year"] + surveys["end_year"]) / 2)
+    in_years = points["year"].between(states["year"].min() - 0.5, states["year"].max() + 0.5)
+    points = points[in_years & points["state_fips"].isin(adjustments.index)].sort_values(
+        ["state_fips", "year"]
+    )
     periods = points[["state_fips", "start_year", "end_year"]].itertuples(index=False)
     return points.assign(
-        year=(points["start_year"] + points["end_year"]) / 2,
         adjustment=[
             np.interp(np.arange(start, end + 1), adjustments.columns, adjustments.loc[state]).mean()
             for state, start, end in periods

@@ -21,11 +21,13 @@ class Inset:
     crs: str
     scale: float
     origin: tuple[float, float]  # where the inset's own origin lies on the mainland's map, in metres
+    west_edge: float = -180.0
 
 
 INSETS = {
     "02": Inset("Alaska, at 35% scale", ALBERS.format(-154, 50, 55, 65), 0.35, (-1_750_000, 50_000)),
-    "15": Inset("Hawaii", ALBERS.format(-157, 19, 19, 22), 1.0, (-720_000, 230_000)),
+    # Some maps give Honolulu its uninhabited islets, which would trail across Alaska and California.
+    "15": Inset("Hawaii", ALBERS.format(-157, 19, 19, 22), 1.0, (-720_000, 230_000), west_edge=-161),
 }
 
 
@@ -41,7 +43,8 @@ def project(boundaries: "GeoDataFrame") -> "GeoSeries":
         inside = np.asarray(source.index.str.startswith(state))
         if inside.any():
             placing = [inset.scale, 0, 0, inset.scale, *inset.origin]
-            shapes[inside] = np.array(source[inside].to_crs(inset.crs).affine_transform(placing))
+            kept = source[inside].clip_by_rect(inset.west_edge, 0, 180, 90)
+            shapes[inside] = np.array(kept.to_crs(inset.crs).affine_transform(placing))
     for tolerance in (500, 1000, 2000, 4000, 8000):
         if shapely.get_num_coordinates(shapes).sum() > MOST_CORNERS:
             shapes = shapely.coverage_simplify(shapes, tolerance)

@@ -58,6 +58,11 @@ const isPercent = (column) => /^(reported_)?risk|^prob_/.test(column);
 const shownDecimals = (column) => DATA.decimals[column] - (isPercent(column) ? 2 : 0);
 const plotted = (column, units) => (units === null ? null : units / 10 ** shownDecimals(column));
 
+function placeName(area) {
+  if (area !== NATION) return area.label;
+  return area.name === "United States" ? "the United States" : area.name.toLowerCase();
+}
+
 function digits(column, units) {
   const [whole, fraction] = plotted(column, units).toFixed(shownDecimals(column)).split(".");
   return whole.replace(/\B(?=(\d{3})+$)/g, ",") + (fraction ? `.${fraction}` : "");

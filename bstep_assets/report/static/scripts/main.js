@@ -64,7 +64,7 @@ function connectControls() {
   }
   byId("year").addEventListener("input", ({ target }) => choose({ year: Number(target.value) }));
   byId("fit").addEventListener("change", ({ target }) => choose({ fit: target.checked }));
-  addEventListener("hashchange", () => choose(readAddress()));
+  addEventListener("hashchange", ({ newURL }) => choose(readAddress(newURL)));
   addEventListener("resize", drawChartsSoon);
 }
 
@@ -73,4 +73,4 @@ if (matchMedia("(max-width: 700px)").matches) for (const caution of all("#cautio
 buildMap();
 buildTable();
 connectControls();
-choose(readAddress());
+choose(readAddress(location.href));

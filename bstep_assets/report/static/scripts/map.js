@@ -68,5 +68,5 @@ function drawMap() {
 
 function titled(what) {
   const basis = chosenState().text("basis", chosen.year);
-  return `${what}, ${chosenState().name}, ${chosen.year}${basis === "surveyed" ? "" : ` (${basis})`}`;
+  return `${what} in ${placeName(chosenState())}, ${chosen.year}${basis === "surveyed" ? "" : ` (${basis})`}`;
 }

@@ -5,11 +5,6 @@ const BASIS_NOTES = {
   interpolated: " This year is interpolated between state surveys.",
 };
 
-function placeName(area) {
-  if (area !== NATION) return area.label;
-  return area.name === "United States" ? "the United States" : area.name.toLowerCase();
-}
-
 function sentence(area, year, definition) {
   const risk = onDefinition("risk", definition);
   const isNarrowed = SUBJECT.without_state_uncertainty && area.level === "county";

@@ -27,8 +27,8 @@ function choose(changes) {
   saveAddress();
 }
 
-function readAddress() {
-  const given = new URLSearchParams(location.hash.slice(1));
+function readAddress(address) {
+  const given = new URLSearchParams(new URL(address).hash.slice(1));
   const allowed = {
     view: VIEWS,
     year: YEARS,
