@@ -8,9 +8,9 @@ import geopandas
 import pandas as pd
 
 from bstep_assets import open_release
+from bstep_assets.configuring import merged
 from bstep_assets.releases.comparing import TABLE_BY_SCALE, changed_inputs, largest_moves
 from bstep_assets.report.page import build_report
-from bstep_assets.settings import merged
 from bstep_assets.validation import validate
 
 OPTIONAL_TABLES = ("step_sensitivity", "state_holdout", "validation_scores", "revisions", "input_changes")
