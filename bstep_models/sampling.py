@@ -1,6 +1,7 @@
 """NUTS by nutpie, repeated with more effort until it converges."""
 
 import logging
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -18,7 +19,10 @@ TARGET_ACCEPT_BY_ATTEMPT = (0.85, 0.93, 0.97, 0.99)
 def compile_model(model: Any, keep: list[str]) -> Any:
     import nutpie
 
-    return nutpie.compile_pymc_model(model, var_names=keep)
+    with warnings.catch_warnings():
+        # Notes on missed optimisations, which a user can do nothing about.
+        warnings.filterwarnings("ignore", "Loop fusion failed|.*is faster on contiguous arrays")
+        return nutpie.compile_pymc_model(model, var_names=keep)
 
 
 def sample_once(

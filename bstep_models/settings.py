@@ -13,8 +13,8 @@ class Section(BaseModel):
 
 class SamplerSettings(Section):
     chains: int = Field(default=4, ge=2, le=16, description="Markov chains.")
-    tune: int = Field(default=500, ge=10, le=20_000, description="Warm-up steps a chain.")
-    draws: int = Field(default=1000, ge=10, le=20_000, description="Kept steps a chain.")
+    tune: int = Field(default=400, ge=10, le=20_000, description="Warm-up steps a chain.")
+    draws: int = Field(default=1250, ge=10, le=20_000, description="Kept steps a chain.")
     attempts: int = Field(
         default=3, ge=1, le=4, description="Tries to converge, each with twice the steps of the last."
     )
@@ -27,6 +27,12 @@ class StateSettings(Section):
     shared_error_sd: float = Field(
         default=0.035, ge=0, description="Log-scale survey error common to all states in a period."
     )
+    least_state_sd: float = Field(
+        default=0.15,
+        ge=0,
+        description="Floor under the state effects' sd, for surveys that are already shrunk.",
+    )
+    least_walk_sd: float = Field(default=0.03, ge=0, description="The same floor for the state walks' sd.")
     adjustment: Literal["shared", "independent", "step", "none"] = Field(
         default="shared", description="How the change of case definition is modelled."
     )
@@ -50,12 +56,13 @@ class CoefficientPrior(Section):
     sd: float = Field(default=0.05, gt=0, description="Prior sd.")
 
 
+# Chosen by benchmarks/choose_prior.py.
 DEFAULT_COEFFICIENTS = [
-    CoefficientPrior(covariate="deaths", mean=0.15),
-    CoefficientPrior(covariate="rurality", mean=0.0),
+    CoefficientPrior(covariate="deaths", mean=0.25),
+    CoefficientPrior(covariate="rurality", mean=-0.05),
     CoefficientPrior(covariate="poverty", mean=0.05),
-    CoefficientPrior(covariate="disability", mean=0.05),
-    CoefficientPrior(covariate="prescribing", mean=0.05),
+    CoefficientPrior(covariate="disability", mean=0.10),
+    CoefficientPrior(covariate="prescribing", mean=0.15),
 ]
 
 
@@ -75,11 +82,11 @@ class CountySettings(Section):
     other_coefficient_sd: float = Field(
         default=0.1, gt=0, description="Prior sd, around 0, for covariates not in `coefficients`."
     )
-    state_scale: float = Field(default=0.25, gt=0, description="Prior median sd of state effects.")
+    state_scale: float = Field(default=0.5, gt=0, description="Prior median sd of state effects.")
     structured_scale: float = Field(default=0.25, gt=0, description="The same for the spatial field.")
     unstructured_scale: float = Field(default=0.20, gt=0, description="The same for county effects.")
     walk_scale: float = Field(default=0.04, gt=0, description="The same for a county's yearly step.")
-    scale_spread: float = Field(default=0.15, ge=0, le=2, description="Log-scale prior sd of those four.")
+    scale_spread: float = Field(default=0.1, ge=0, le=2, description="Log-scale prior sd of those four.")
     sampler: SamplerSettings = SamplerSettings()
 
 

@@ -1,11 +1,17 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
+
+from bstep_assets.pipeline.compiling import claim_compile_folder
+from tests.commands import bstep
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 
 REPOSITORY = Path(__file__).parent.parent
+SMALL_STATES = ["10", "11", "15", "35", "54"]
 
 
 @pytest.fixture(scope="session")
@@ -15,3 +21,58 @@ def real_data():
     if not (folder / "sources").is_dir():
         pytest.skip("the real public files are not here: set BSTEP_REAL_DATA to their folder")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """Fills a folder once a session, however many processes the tests are spread over."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def filled(name, fill):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                fill(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return filled
+
+
+@pytest.fixture(scope="session")
+def real_out(real_data, once):
+    """An output folder with one release of the real data. Tests only read it."""
+    if reused := os.environ.get("BSTEP_TEST_REAL_OUT"):
+        return Path(reused)
+    return once(
+        "real_out", lambda out: bstep("run", "--data", real_data / "sources", "--out", out, "--offline")
+    )
+
+
+@pytest.fixture(scope="session")
+def small_data(once):
+    """Synthetic files for five states, among them islands and a one-county state. Tests only read them."""
+    from bstep_assets.demo import write_demo_data
+
+    return once("small_data", lambda folder: write_demo_data(folder, states=SMALL_STATES))
+
+
+@pytest.fixture(scope="session")
+def small_out(small_data, once):
+    """An output folder with one release of `small_data`. Tests only read it."""
+    return once("small_out", lambda out: bstep("run", "--data", small_data, "--out", out, "--offline"))
+
+
+@pytest.fixture
+def project(small_data, small_out, tmp_path):
+    """A copy of the small deployment, for a test to change."""
+    from bstep_assets.project import Project
+
+    shutil.copytree(small_data, tmp_path / "data")
+    shutil.copytree(small_out, tmp_path / "out", symlinks=True, ignore=shutil.ignore_patterns("dagster"))
+    return Project(tmp_path / "data", tmp_path / "out", overrides={"operations": {"offline": True}})
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compile_folder():
+    claim_compile_folder()

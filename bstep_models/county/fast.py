@@ -16,8 +16,8 @@ FEWEST_SETTINGS = 16
 
 def draw_fast(model: CountyModel, draws: int, rng: np.random.Generator, threads: int = 1) -> LatentDraws:
     observations = model.observations
-    with threadpool_limits(1 if len(observations) < 500 else threads):
-        linear, best = _linearise(model, rng, threads)
+    with threadpool_limits(1 if len(observations) < 1500 else threads):
+        linear, best = linearise(model, rng, threads)
         posterior = ScalePosterior(linear)
         count = min(draws, max(FEWEST_SETTINGS, SETTINGS_TIMES_ROWS // len(observations)))
         settings, scale_ess = posterior.sample(posterior.mode(best), count, rng)
@@ -27,12 +27,11 @@ def draw_fast(model: CountyModel, draws: int, rng: np.random.Generator, threads:
     return LatentDraws(log_risk, parameters, scale_ess=scale_ess)
 
 
-def _linearise(model: CountyModel, rng: np.random.Generator, threads: int) -> tuple[LinearModel, Array]:
-    """The linear model at the joint mode, and the scales' deviates there."""
-    best = np.zeros(model.scale_count)
-    linear, mode = linearise_at_mode(model, model.scales(best), np.zeros(model.country.population.shape))
-    best = ScalePosterior(linear).mode(best)
-    linear, mode = linearise_at_mode(model, model.scales(best), mode)
+def linearise(model: CountyModel, rng: np.random.Generator, threads: int) -> tuple[LinearModel, Array]:
+    """The linear model at the mode, and the deviates of the scales that it was found with."""
+    start = model.country.covariates @ model.fixed_mean[1:]
+    best = ScalePosterior(LinearModel(model, start)).mode(np.zeros(model.scale_count))
+    linear = linearise_at_mode(model, model.scales(best), start)
 
     # A mean of exponentials exceeds its tangent by half the variance, some 4% for a state.
     # Pilot draws measure that gap, and the offset takes it up.

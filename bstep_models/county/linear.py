@@ -40,14 +40,14 @@ class LinearModel:
         by_state = self.by_county @ self.state_basis
         # Only the spatial field ties observations in different states together.
         self._field_part = self.by_county @ self.field_response
-        self._local_parts = [part @ part.T for part in (by_state, self.by_county, by_step)]
-        self._level_part = LEVEL_SD**2 * (model.observations.levels @ model.observations.levels.T)
+        self._local_parts = [_gram(part) for part in (by_state, self.by_county, by_step)]
+        self._level_part = _gram(LEVEL_SD * model.observations.levels)
         self.prior = Effects(model.fixed_mean[:, None], model.state_mean[country.state_index, None])
 
     def parts(self, rows: Array) -> Array:
         """The covariances among `rows` at unit scale, in the order of SCALE_NAMES, then the levels'."""
         state, county, walk, level = (
-            part[rows][:, rows].toarray() for part in (*self._local_parts, self._level_part)
+            part.tocsr()[rows][:, rows].toarray() for part in (*self._local_parts, self._level_part)
         )
         return np.stack([state, self._field_part[np.ix_(rows, rows)], county, walk, level])
 
@@ -68,10 +68,12 @@ class LinearModel:
         fixed = self.by_fixed * self.model.fixed_sd
         covariance = structured * self._field_part
         covariance += fixed @ fixed.T
-        _add(covariance, *(v * p for v, p in zip((state, county, walk), self._local_parts, strict=True)))
+        for part_variance, part in zip((state, county, walk), self._local_parts, strict=True):
+            covariance[part.coords] += part_variance * part.data
         covariance *= loading
         covariance *= loading[:, None]
-        _add(covariance, self._level_part, sparse.diags_array(variance))
+        covariance[self._level_part.coords] += self._level_part.data
+        covariance[np.diag_indices(len(variance))] += variance
         factor = cho_factor(covariance.T, overwrite_a=True, check_finite=False)
         return loading[:, None] * cho_solve(factor, targets - loading[:, None] * predicted)
 
@@ -86,19 +88,15 @@ class LinearModel:
         return Effects(fixed, change)
 
     def mean(self, scales: Scales) -> Array:
-        """County x year: the posterior mean of log risk under this linearisation."""
+        """County x year: the posterior mean of log risk, without the walks, under this linearisation."""
         targets = self.model.observations.mean[:, None]
         weights = self.kriging_weights(scales, targets, self.predict(self.prior))
         effects = self.corrected(self.prior, weights, scales.effects)
-        pull = (self.jacobian.T @ weights).reshape(self.design.shape[:2])
-        walks = scales.effects[-1] ** 2 * pull @ self.walk_basis @ self.walk_basis.T
-        return self.design @ effects.fixed[:, 0] + effects.county + walks
+        return self.design @ effects.fixed[:, 0] + effects.county
 
 
-def _add(dense: Array, *parts: sparse.sparray) -> None:
-    for part in parts:
-        entries = part.tocoo()
-        dense[entries.row, entries.col] += entries.data
+def _gram(loadings: sparse.csr_array) -> sparse.coo_array:
+    return (loadings @ loadings.T).tocoo()
 
 
 MAX_STEPS = 40
@@ -106,8 +104,12 @@ STEP_TOLERANCE = 0.005
 LONGEST_STEP = 1.0
 
 
-def linearise_at_mode(model: CountyModel, scales: Scales, start: Array) -> tuple[LinearModel, Array]:
-    """Gauss-Newton from `start`: the last linearisation and the mode."""
+def linearise_at_mode(model: CountyModel, scales: Scales, start: Array) -> LinearModel:
+    """Gauss-Newton from `start`.
+
+    The walks stay at 0 in the point of linearisation. With yearly observations the joint mode is
+    degenerate: it inflates the coefficients to put each state's weight on one county's walk.
+    """
     mode, damping, last_length = start, 1.0, np.inf
     for _ in range(MAX_STEPS):
         linear = LinearModel(model, mode)
@@ -117,7 +119,7 @@ def linearise_at_mode(model: CountyModel, scales: Scales, start: Array) -> tuple
         within = step - levels[model.country.state_index]
         length = np.abs(within).max()
         if length < STEP_TOLERANCE:
-            return linear, mode
+            return linear
         damping /= 2 if length > last_length else 1
         mode, last_length = mode + step - within * (1 - damping * min(1, LONGEST_STEP / length)), length
     raise BstepError(

@@ -102,8 +102,12 @@ def state_observations(country: Country, totals: StateTotals, conditioning: str)
             years = np.flatnonzero(totals.basis[state] == "surveyed")
             rows.append(Observation(counties, years, log_risk[state, years].mean(axis=0), STATE_MEAN_SD))
         else:
+            # A level for each year cancels in the split. Without it, national swings fall on the
+            # county walks, which grow to twice the size.
             rows += [
-                Observation(counties, np.array([year]), log_risk[state, year], cases**-0.5)
+                Observation(
+                    counties, np.array([year]), log_risk[state, year], cases**-0.5, levels={year: 1.0}
+                )
                 for year, cases in enumerate(mean_cases[state])
             ]
     return rows

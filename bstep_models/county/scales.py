@@ -59,11 +59,11 @@ class ScalePosterior:
 
     def sample(self, mode: Array, count: int, rng: np.random.Generator) -> tuple[Array, float]:
         """`count` settings (deviate x setting) by adaptive importance resampling, and the weights' ESS."""
-        proposals = 1024 if len(self._model.observations) <= GROUP_ROWS else 256
+        proposals = 512 if len(self._model.observations) <= GROUP_ROWS else 256
         centre, shape = mode, self._laplace_covariance(mode)
         for _ in range(MAX_ROUNDS):
             proposal = stats.multivariate_t(centre, shape, df=PROPOSAL_DEGREES_OF_FREEDOM)
-            points = proposal.rvs(proposals, random_state=rng)
+            points = centre + _even_t_points(proposals, len(centre), rng) @ np.linalg.cholesky(shape).T
             weights = softmax([self.log_density(point) for point in points] - proposal.logpdf(points))
             ess = float(1 / (weights**2).sum())
             if ess >= ENOUGH_ESS_SHARE * proposals:
@@ -85,6 +85,13 @@ class ScalePosterior:
         values, vectors = np.linalg.eigh(precision)
         # The prior alone has precision 1; anything much flatter is a fault of the differences.
         return vectors / np.maximum(values, 0.5) @ vectors.T
+
+
+def _even_t_points(count: int, dimensions: int, rng: np.random.Generator) -> Array:
+    """Standard multivariate t points from a Sobol sequence, which covers the space better than random ones."""
+    uniform, freedom = stats.qmc.Sobol(dimensions + 1, rng=rng).random(count), PROPOSAL_DEGREES_OF_FREEDOM
+    uniform = uniform.clip(1e-9, 1 - 1e-9)
+    return stats.norm.ppf(uniform[:, 1:]) / np.sqrt(stats.chi2.ppf(uniform[:, :1], freedom) / freedom)
 
 
 def _groups(state_of_row: Array) -> list[Array]:

@@ -65,7 +65,8 @@ def simulate_and_fit_states(
     else:
         truth *= national_trend(study.design, rng)
         data = noisy_surveys(study.design, _by_state(country, truth), settings.adjustment != "none", rng)
-    fit = fit_states(data, settings, int(rng.integers(2**31)))
+    # Neighbouring years mix alike, and diagnosing all of them would take as long as sampling.
+    fit = fit_states(data, settings, int(rng.integers(2**31)), used_years=data.years[::-5])
     totals = state_totals(
         fit.posterior, country.state_population, data.basis, study.draws, study.medians_only
     )

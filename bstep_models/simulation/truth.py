@@ -10,6 +10,7 @@ from bstep_models.country import Country
 from bstep_models.county.spatial import SpatialField
 from bstep_models.state.adjustment import adjusted_years
 from bstep_models.state.data import StateData
+from bstep_models.summaries import long_table
 
 SCENARIOS = ("paper", "survey", "misspecified")
 
@@ -92,3 +93,14 @@ def with_ratios(surveys: pd.DataFrame, baseline_year: int, change_year: int) -> 
     people, period = surveys["population"] * rate.notna(), [surveys["start_year"], surveys["end_year"]]
     then, now = ((level * people).groupby(period).transform("sum") for level in (rate, surveys["rate"]))
     return surveys.assign(state_ratio=cases / surveys["cases"].clip(lower=0.5), national_ratio=then / now)
+
+
+def proxy_counts(
+    country: Country, risk: Array, loading: float, noise_sd: float, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Counts of about 3 people in 1,000, with a lasting error in each county and those under 11 suppressed."""
+    level = rng.normal(np.log(0.003), 0.3, country.state_population.shape)[country.state_index]
+    noise = rng.normal(0, noise_sd, (len(risk), 1))
+    counts = rng.poisson(country.population * np.exp(level + loading * (np.log(risk) - INTERCEPT) + noise))
+    bounds = {"count_min": np.where(counts < 11, 0, counts), "count_max": np.maximum(counts, 10)}
+    return long_table("fips", country.counties, country.years, bounds).assign(proxy="proxy")

@@ -45,7 +45,7 @@ def _national_ratio(data: StateData) -> Array:
     return (ratio * nearest).sum(axis=0) / nearest.sum(axis=0)
 
 
-def log_adjustment(adjustment: str, inputs: dict[str, Any], shape: tuple[int, int]) -> Any:
+def log_adjustment(adjustment: str, inputs: dict[str, Any], shape: tuple[int, int], national_gap: Any) -> Any:
     """Adds the adjustment's priors to the open PyMC model.
 
     The free step is in every model, switched by the input `is_step`, so that the sensitivity
@@ -61,7 +61,7 @@ def log_adjustment(adjustment: str, inputs: dict[str, Any], shape: tuple[int, in
     if adjustment == "independent":
         bounded = pt.log(lower + (1 - lower) * pm.Uniform("adjustment_position", shape=shape))
     else:
-        national = pt.log(lower + (1 - lower) * pm.Uniform("adjustment_position"))
+        national = pt.log(lower[0] + (1 - lower[0]) * pm.Uniform("adjustment_position"))
         bounded = adjusted * pt.minimum(national + deviation, 0.0)
-    step = adjusted * (deviation - pm.Normal("step", 0, STEP_SD))
+    step = adjusted * (deviation + national_gap - pm.Normal("step", 0, STEP_SD))
     return inputs["is_step"] * step + (1 - inputs["is_step"]) * bounded

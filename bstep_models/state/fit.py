@@ -14,7 +14,7 @@ from bstep_models.sampling import compile_model, sample_until_converged
 from bstep_models.settings import StateSettings
 from bstep_models.state.adjustment import adjusted_years, lower_bounds
 from bstep_models.state.data import StateData
-from bstep_models.state.likelihood import interval_inputs, poisson_inputs
+from bstep_models.state.likelihood import interval_inputs, national_inputs, poisson_inputs
 from bstep_models.state.priors import PARAMETERS
 
 log = logging.getLogger(__name__)
@@ -30,69 +30,73 @@ class StateFit:
 
 
 def fit_states(
-    data: StateData, settings: StateSettings, seed: int, cores: int = 1, as_step: bool = False
+    data: StateData,
+    settings: StateSettings,
+    seed: int,
+    cores: int = 1,
+    as_step: bool = False,
+    used_years: Array | None = None,
 ) -> StateFit:
-    """`as_step` fits the same model with a free national jump for its adjustment."""
+    """`as_step` fits the same model with a free national jump for its adjustment.
+
+    Convergence is judged on the parameters and on every state in `used_years`, by default all.
+    """
+    from bstep_models.state.model import packed
+
     arrays = model_inputs(data, settings, as_step)
     with _compiling:
         compiled = _compiled(arrays, data.years, settings)
-    used = {name: values for name, values in arrays.items() if name in compiled.shared_data_names}
     posterior, diagnostics = sample_until_converged(
-        compiled.model.with_data(**used),
+        compiled.with_data(inputs=packed(arrays)),
         settings.sampler,
         seed,
         cores,
         finish=lambda raw: _labelled(raw, data),
-        watched=lambda draws: {str(name): draws[name] for name in draws if name != "state_effect"},
+        watched=lambda draws: _watched(draws, data.years if used_years is None else used_years),
     )
     return StateFit(posterior, diagnostics)
 
 
 def model_inputs(data: StateData, settings: StateSettings, as_step: bool = False) -> dict[str, Array]:
+    is_step = as_step or settings.adjustment == "step"
     if settings.likelihood == "poisson":
         arrays = poisson_inputs(data)
     else:
-        slots = max(len(data.years), int(np.bincount(data.survey_states).max()))
+        # Spare slots let the hold-out fit, a period short, use the same compiled model.
+        slots = -(-int(np.bincount(data.survey_states).max()) // 4) * 4
         arrays = interval_inputs(data, settings.shared_error_sd, slots)
-    arrays |= {
+    return arrays | {
         "covariates": data.covariates,
+        **national_inputs(data, is_step),
         "lower_bound": lower_bounds(data, settings.adjustment),
         "adjusted": adjusted_years(data),
-        "is_step": np.array([as_step or settings.adjustment == "step"]),
+        "is_step": np.array([is_step]),
     }
-    return {name: np.ascontiguousarray(values, float) for name, values in arrays.items()}
 
 
-@dataclass(frozen=True)
-class _Compiled:
-    model: Any
-    shared_data_names: frozenset[str]
+def _compiled(arrays: dict[str, Array], years: Array, settings: StateSettings) -> Any:
+    from bstep_models.state.model import build_model
 
-
-def _compiled(arrays: dict[str, Array], years: Array, settings: StateSettings) -> _Compiled:
     shapes = tuple(values.shape for values in arrays.values())
     key = (settings.model_dump_json(exclude={"sampler", "shared_error_sd"}), tuple(years), shapes)
     if key not in _compiled_models:
-        from pytensor.graph.traversal import ancestors
-
-        from bstep_models.state.model import build_model
-
         log.info("compiling the state model")
         model = build_model(arrays, years, settings)
-        keep = [
-            "log_risk",
-            "log_adjustment",
-            "state_effect",
-            *(n for n in PARAMETERS if n in model.named_vars),
-        ]
-        reached = {node.name for node in ancestors([*model.potentials, *model.deterministics])}
-        _compiled_models[key] = _Compiled(compile_model(model, keep), frozenset(reached & set(arrays)))
+        present = [name for name in PARAMETERS if name in model.named_vars]
+        _compiled_models[key] = compile_model(model, ["log_risk", "log_adjustment", "state_effect", *present])
     return _compiled_models[key]
+
+
+def _watched(posterior: xr.Dataset, years: Array) -> dict[str, xr.DataArray]:
+    used = posterior.drop_vars("state_effect").sel(year=years)
+    return {str(name): used[name] for name in used}
 
 
 def _labelled(raw: xr.Dataset, data: StateData) -> xr.Dataset:
     cell = ("chain", "draw", "state", "year")
-    log_risk, log_adjustment = raw["log_risk"].to_numpy(), raw["log_adjustment"].to_numpy()
+    log_risk, log_adjustment = (
+        raw[name].to_numpy().astype(np.float32) for name in ("log_risk", "log_adjustment")
+    )
     variables: dict[str, Any] = {
         "risk": (cell, np.exp(log_risk)),
         "reported_risk": (cell, np.exp(log_risk - log_adjustment)),

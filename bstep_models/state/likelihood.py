@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from bstep_models.arrays import Array, walk_basis
+from bstep_models.arrays import Array, walk_basis, walk_start
+from bstep_models.state.adjustment import adjusted_years
 from bstep_models.state.data import StateData
 
 
@@ -31,6 +32,22 @@ def interval_inputs(data: StateData, shared_error_sd: float, slots: int) -> dict
     loadings = common.reshape(-1, years)
     factor = np.linalg.cholesky(np.eye(years) + loadings.T @ loadings)
     return {"design": design, "target": target, "shared": solve_triangular(factor, loadings.T, lower=True)}
+
+
+def national_inputs(data: StateData, is_step: bool) -> dict[str, Array]:
+    """The national walk, in a form on which NUTS takes half the steps.
+
+    It is centred on the surveyed years, so that the intercept is their level. Its steps are
+    rotated, which leaves their prior alone, until the surveys inform each separately. A free step
+    is measured net of `national_gap`, the walk's own rise across the change of definition.
+    """
+    periods = np.unique(data.survey_years / data.survey_years.sum(axis=1, keepdims=True), axis=0)
+    basis = np.delete(walk_basis(data.years), walk_start(data.years), axis=1)
+    stepped = periods @ adjusted_years(data) * is_step
+    explained = np.linalg.lstsq(np.column_stack([np.ones(len(periods)), stepped]), periods @ basis)[0]
+    basis, gap = basis - explained[0], explained[1]
+    rotation = np.linalg.svd(periods @ basis - np.outer(stepped, gap))[2].T
+    return {"national_basis": basis @ rotation, "national_gap": gap @ rotation}
 
 
 def poisson_inputs(data: StateData) -> dict[str, Array]:

@@ -15,33 +15,55 @@ from bstep_models.state.priors import STATE_SCALE_PRIOR, WALK_PRECISION_SCALE, W
 def build_model(arrays: dict[str, Array], years: Array, settings: StateSettings) -> Any:
     states, _, covariates = arrays["covariates"].shape
     shape = (states, len(years))
-    with pm.Model() as model:
-        inputs = {name: pm.Data(name, values, shape=values.shape) for name, values in arrays.items()}
+    with pm.Model(check_bounds=False) as model:
+        inputs = _unpacked(pm.Data("inputs", packed(arrays), shape=packed(arrays).shape), arrays)
         common = pm.Normal("intercept", settings.intercept_mean, settings.intercept_sd) + pt.zeros(shape)
+        national_gap = 0.0
+        if settings.national_walk:
+            steps = pm.HalfNormal("national_walk_sd", WALK_SCALE_PRIOR) * pm.Normal(
+                "national_steps", shape=len(years) - 1
+            )
+            common += inputs["national_basis"] @ steps
+            national_gap = inputs["national_gap"] @ steps
         if covariates:
             coefficient = pm.Normal("coefficient", 0, settings.coefficient_sd, shape=covariates)
-            common += (inputs["covariates"] * coefficient).sum(axis=-1)
-        if settings.national_walk:
-            # No step in the start year: the intercept is the nation's level there.
-            basis = np.delete(walk_basis(years), walk_start(years), axis=1)
-            steps = pm.Normal("national_steps", shape=basis.shape[1])
-            common += pm.HalfNormal("national_walk_sd", WALK_SCALE_PRIOR) * (basis * steps).sum(axis=-1)
+            common += (inputs["covariates"].reshape((-1, covariates)) @ coefficient).reshape(shape)
 
         if settings.walk_prior == "gamma":
             walk_sd = pm.Deterministic(
                 "walk_sd", pm.Gamma("walk_precision", alpha=1, beta=1 / WALK_PRECISION_SCALE) ** -0.5
             )
         else:
-            walk_sd = pm.HalfNormal("walk_sd", WALK_SCALE_PRIOR)
-        state_sd = settings.state_effect_sd or pm.HalfNormal("state_effect_sd", STATE_SCALE_PRIOR)
-        adjustment = log_adjustment(settings.adjustment, inputs, shape)
+            walk_sd = _floored_scale("walk_sd", WALK_SCALE_PRIOR, settings.least_walk_sd)
+        state_sd = settings.state_effect_sd or _floored_scale(
+            "state_effect_sd", STATE_SCALE_PRIOR, settings.least_state_sd
+        )
 
+        adjustment = log_adjustment(settings.adjustment, inputs, shape, national_gap)
         state_part = _fit_counts if settings.likelihood == "poisson" else _fit_intervals
         level, effect = state_part(inputs, common - adjustment, state_sd, walk_sd, states, years)
         pm.Deterministic("log_risk", common + level)
         pm.Deterministic("log_adjustment", adjustment)
         pm.Deterministic("state_effect", effect)
     return model
+
+
+def packed(arrays: dict[str, Array]) -> Array:
+    """The data as one vector, since nutpie spends about a second compiling for each separate array."""
+    return np.concatenate([values.ravel() for values in arrays.values()], dtype=float)
+
+
+def _unpacked(vector: Any, arrays: dict[str, Array]) -> dict[str, Any]:
+    stops = np.cumsum([values.size for values in arrays.values()]).tolist()
+    return {
+        name: vector[stop - values.size : stop].reshape(values.shape)
+        for (name, values), stop in zip(arrays.items(), stops, strict=True)
+    }
+
+
+def _floored_scale(name: str, prior_sd: float, floor: float) -> Any:
+    """SAMHSA's estimates vary less than their intervals imply, and would drive a free scale to 0."""
+    return pm.Deterministic(name, pt.sqrt(floor**2 + pm.HalfNormal(f"{name}_excess", prior_sd) ** 2))
 
 
 def _fit_intervals(
@@ -53,8 +75,8 @@ def _fit_intervals(
     steps = pm.Normal("state_steps", shape=(states, len(years)))
     level = effect[:, None] + walk_sd * (steps @ walk_basis(years).T)
     residual = (inputs["target"] - _each_state(inputs["design"], offset + level)).ravel()
-    shared = (inputs["shared"] * residual).sum(axis=-1)
-    pm.Potential("surveys", -0.5 * ((residual**2).sum() - (shared**2).sum()))
+    shared = inputs["shared"] @ residual
+    pm.Potential("surveys", -0.5 * (residual @ residual - shared @ shared))
     return level, effect
 
 

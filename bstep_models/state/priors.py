@@ -28,12 +28,13 @@ def prior_parameters(names: list[str], settings: StateSettings, points: int = 20
     """Evenly spaced quantiles of each prior, which summarise like draws without their noise."""
     levels = (np.arange(points) + 0.5) / points
     half_normal = stats.halfnorm.ppf(levels)
+    floored_walk = np.hypot(settings.least_walk_sd, WALK_SCALE_PRIOR * half_normal)
     gamma_walk = stats.expon.ppf(levels, scale=WALK_PRECISION_SCALE) ** -0.5
     priors = {
         "intercept": stats.norm.ppf(levels, settings.intercept_mean, settings.intercept_sd),
         "coefficient": stats.norm.ppf(levels, 0, settings.coefficient_sd),
-        "walk_sd": gamma_walk if settings.walk_prior == "gamma" else WALK_SCALE_PRIOR * half_normal,
+        "walk_sd": gamma_walk if settings.walk_prior == "gamma" else floored_walk,
         "national_walk_sd": WALK_SCALE_PRIOR * half_normal,
-        "state_effect_sd": STATE_SCALE_PRIOR * half_normal,
+        "state_effect_sd": np.hypot(settings.least_state_sd, STATE_SCALE_PRIOR * half_normal),
     }
     return {name: priors[name.partition("[")[0]] for name in names}
