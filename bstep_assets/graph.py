@@ -1,6 +1,7 @@
 """Every asset, job, schedule and sensor of one project."""
 
 import os
+import warnings
 from datetime import timedelta
 from typing import Any
 
@@ -22,6 +23,9 @@ from bstep_assets.pipeline.resources import resources
 from bstep_assets.pipeline.steps import Step
 from bstep_assets.pipeline.to_dagster import to_asset
 from bstep_assets.project import Project
+
+# Single-run backfills are marked beta; the version of Dagster is pinned and they are tested.
+warnings.filterwarnings("ignore", category=dg.BetaWarning)
 
 YEARLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(days=400), warn_window=timedelta(days=370))
 KEPT_FRESH = ("county_estimates", "state_estimates", "national_estimates", "release")

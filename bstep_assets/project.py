@@ -8,7 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bstep_assets.settings import Settings, load_settings, merged
+from bstep_assets.configuring import load_settings, merged
+from bstep_assets.settings import Settings
 
 # Beyond this, more threads only add memory.
 MOST_CORES = 8

@@ -1,18 +1,12 @@
-"""The one settings object: a preset, under a TOML file, under the command line or Launchpad."""
+"""The one settings object, and the presets that it starts from."""
 
-import difflib
-import tomllib
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from bstep_assets.errors import InputError
 from bstep_assets.sources.download.options import FetchOptions
 from bstep_assets.sources.options import SourceOptions
-from bstep_assets.sources.text import read_text
 from bstep_models.settings import CountySettings, DeathSettings, Section, StateSettings
 
 MAX_DRAWS = 10_000
@@ -35,7 +29,7 @@ class CovariateSettings(Section):
         description="Published covariates for Stage II. Your own are always used.",
     )
     transform: Literal["rank", "log"] = Field(
-        default="log",
+        default="rank",
         description="Normal scores of ranks; or logs of deaths and prescribing, the rest as is.",
     )
     state: list[Literal["pain_reliever_misuse", "heroin_use"]] = Field(
@@ -138,56 +132,3 @@ PRESETS: dict[str, dict[str, Any]] = {
         },
     },
 }
-
-
-def load_settings(path: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Settings:
-    chosen = merged(_read_toml(path) if path else {}, overrides or {})
-    try:
-        return Settings.model_validate(merged(PRESETS.get(str(chosen.get("preset")), {}), chosen))
-    except ValidationError as error:
-        fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or None
-        source = path if path and not _holds(overrides or {}, fault["loc"]) else "settings"
-        if fault["type"] == "extra_forbidden":
-            close = difflib.get_close_matches(str(place), [name for name, _ in setting_fields()], n=1)
-            remedy = f"Did you mean {close[0]}?" if close else "Remove it, or see docs/settings.md."
-            raise InputError(source, "there is no such setting", remedy, place) from None
-        cause = fault["msg"].removeprefix("Value error, ") + (
-            f", but got {fault['input']!r}" if place else ""
-        )
-        raise InputError(source, cause, "Correct the value; see docs/settings.md.", place) from None
-
-
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    result = dict(base)
-    for key, value in changes.items():
-        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        result[key] = merged(base[key], value) if both_tables else value
-    return result
-
-
-def setting_fields(section: type[BaseModel] = Settings, prefix: str = "") -> list[tuple[str, Any]]:
-    """Every setting's dotted name and pydantic field."""
-    found = []
-    for name, field in section.model_fields.items():
-        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
-            found += setting_fields(field.annotation, f"{prefix}{name}.")
-        else:
-            found.append((prefix + name, field))
-    return found
-
-
-def _holds(values: Any, location: tuple[Any, ...]) -> bool:
-    if not location or not isinstance(values, Mapping):
-        return True
-    return location[0] in values and _holds(values[location[0]], location[1:])
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    if not path.is_file():
-        raise InputError(path, "there is no such settings file", "Check the path given to --config.")
-    try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        remedy = "Put text in straight quotes and write decimals with a point."
-        raise InputError(path, f"not valid TOML: {error}", remedy) from None

@@ -7,13 +7,14 @@ from uuid import uuid4
 import pandas as pd
 
 from bstep_assets.assets.inputs import is_synthetic
-from bstep_assets.files import digest, write_json
+from bstep_assets.files import digest, replacing, write_json
 from bstep_assets.pipeline.steps import Build, Product, step
-from bstep_assets.pipeline.versions import package_versions
+from bstep_assets.pipeline.versions import ROOT, package_versions
 from bstep_assets.releases.comparing import TABLE_BY_SCALE, changed_inputs, largest_moves
 from bstep_assets.releases.reading import DRAW_FILES, Release
 from bstep_assets.releases.shelf import FORMAT_VERSION, Shelf
 from bstep_assets.releases.writing import Contents, publish
+from bstep_assets.report.page import build_report
 from bstep_assets.simulation.store import published_results
 
 RESULT_TABLES = (
@@ -37,6 +38,7 @@ RESULTS = (
     "simulation_inputs",
 )
 EVERYTHING = (*RESULTS, "manifest", "revisions", "input_changes")
+REPORT_FILES = tuple(path for path in (ROOT / "bstep_assets/report/static").rglob("*") if path.is_file())
 SYNTHETIC_WARNING = "SYNTHETIC DATA: the inputs were made up, and these numbers describe no real place."
 
 
@@ -59,7 +61,7 @@ def _simulation_tables(build: Build) -> dict[str, pd.DataFrame]:
     return published_results(build.project, build.stamp("simulation_inputs").version)
 
 
-@step("release", RESULTS, outside_state=_identity)
+@step("release", RESULTS, resources=REPORT_FILES, outside_state=_identity)
 def manifest(build: Build) -> Product:
     """What the release was made from: settings, seed, package versions, checksums and warnings."""
     warnings = [SYNTHETIC_WARNING] * is_synthetic(build) + build.table("input_warnings")["warning"].tolist()
@@ -118,15 +120,30 @@ def _boundaries(build: Build) -> Any:
     return geopandas.GeoDataFrame(rows[["fips", "county"]], geometry=shapes)
 
 
+@step("release", EVERYTHING, resources=REPORT_FILES, kind="plotly")
+def report(build: Build) -> Product:
+    """The atlas: one HTML file that opens offline."""
+    path = build.file("report", ".html")
+    with replacing(path) as scratch:
+        scratch.write_text(
+            build_report(_tables(build), _boundaries(build), _manifest(build)), encoding="utf-8"
+        )
+    return Product(
+        files=(path,), metadata={"path": str(path), "megabytes": round(path.stat().st_size / 1e6, 1)}
+    )
+
+
 # The shelf can change between runs, so this step always looks at it.
-@step("release", EVERYTHING, outside_state=lambda _: uuid4())
+@step("release", (*EVERYTHING, "report"), outside_state=lambda _: uuid4())
 def release(build: Build) -> Product:
     """A complete, immutable folder of results, which `latest` then points to. Never a duplicate."""
-    files = {f"{name}.nc": build.file(name) for name in DRAW_FILES}
+    files = {f"{name}.nc": build.file(name) for name in DRAW_FILES} | {
+        "report.html": build.file("report", ".html")
+    }
     shelf, content = Shelf(build.project.out), _manifest(build)
     name, status = publish(shelf, content, lambda: Contents(_tables(build), _boundaries(build), files))
     metadata = {"release": name, "status": status, "path": str(shelf.folder / name)}
     return Product(metadata=metadata, version=content["fingerprint"])
 
 
-STEPS = [manifest, revisions, input_changes, release]
+STEPS = [manifest, revisions, input_changes, report, release]

@@ -1,7 +1,9 @@
 """From the data folder to raw tables."""
 
 import logging
-from collections.abc import Iterator
+import math
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,7 @@ from bstep_assets.sources.states import STATES
 
 log = logging.getLogger(__name__)
 
+SECONDS_BETWEEN_MESSAGES = 3
 LISTS = ("source_files", "data_origin", "raw_states")
 
 
@@ -97,7 +100,7 @@ def load_raw_tables(project: Project, warehouse: Warehouse) -> dict[str, Stamp]:
         raise InputError(
             project.data, "there is no such folder", "Give the folder that holds the input files."
         )
-    sources = load_folder(project.data, project.settings.sources, project.work / "parsed", log.info)
+    sources = load_folder(project.data, project.settings.sources, project.work / "parsed", _now_and_then())
     _require_essentials(project.data, sources.tables, sources.warnings, project.settings)
 
     origin = pd.DataFrame({"origin": ["synthetic" if sources.synthetic else "real"]})
@@ -119,6 +122,19 @@ def load_raw_tables(project: Project, warehouse: Warehouse) -> dict[str, Stamp]:
             warehouse.set_stamp(name, stamps[name])
     warehouse.connection.commit()
     return stamps
+
+
+def _now_and_then() -> Callable[[str], None]:
+    """Logs progress without a line for each of dozens of quick files."""
+    last = -math.inf
+
+    def progress(message: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > SECONDS_BETWEEN_MESSAGES:
+            last = time.monotonic()
+            log.info("%s", message[0].lower() + message[1:])
+
+    return progress
 
 
 def _require_essentials(

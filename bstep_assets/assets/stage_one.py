@@ -1,6 +1,7 @@
 """Stage I: the state model, its totals, and the two refits that test it."""
 
 import logging
+from typing import Any
 
 import pandas as pd
 
@@ -21,10 +22,10 @@ log = logging.getLogger(__name__)
 FIT = {"settings": ("seed", "state", *DEFINITION_SETTINGS), "checks": CONVERGENCE, "kind": "pymc"}
 
 
-def _fit(build: Build, data: StateData, as_step: bool = False) -> StateFit:
+def _fit(build: Build, data: StateData, **options: Any) -> StateFit:
     claim_compile_folder()
     log.info("sampling %s", build.step.name)
-    return fit_states(data, build.settings.state, build.seed(build.step.name), build.project.cores, as_step)
+    return fit_states(data, build.settings.state, build.seed(build.step.name), build.project.cores, **options)
 
 
 def _population(build: Build, data: StateData) -> Array:
@@ -87,7 +88,7 @@ def state_holdout(build: Build) -> Product:
         )
         return Product(table=build.empty_table(), warnings=(warning,))
     earlier, last = split
-    fit = _fit(build, earlier)
+    fit = _fit(build, earlier, used_years=last.years[last.surveyed.any(axis=0)])
     table = forecast_surveys(fit.posterior, last, build.settings.state, build.seed("holdout errors"))
     scores = {
         "median_absolute_relative_error": float(table["relative_error"].abs().median()),

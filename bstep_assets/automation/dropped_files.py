@@ -1,8 +1,8 @@
 """A sensor that refreshes once new files in the data folder have stopped changing."""
 
 import json
-import time
 from pathlib import Path
+from time import time as now
 from typing import Any
 
 import dagster as dg
@@ -34,15 +34,17 @@ def dropped_files_sensor(project: Project, job: Any) -> dg.SensorDefinition:
     )
     def dropped_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         try:
-            state, now = folder_state(project.data), time.time()
+            state, moment = folder_state(project.data), now()
         except FileNotFoundError:
             return dg.SkipReason("Files are being moved.")
         # What is there at the first look is not news.
         cursor = (
-            json.loads(context.cursor) if context.cursor else {"seen": state, "since": now, "handled": state}
+            json.loads(context.cursor)
+            if context.cursor
+            else {"seen": state, "since": moment, "handled": state}
         )
         if state != cursor["seen"]:
-            cursor |= {"seen": state, "since": now}
+            cursor |= {"seen": state, "since": moment}
         unfinished = [path.name for path in project.data.rglob("[!.]*") if path.suffix in UNFINISHED_SUFFIXES]
 
         outcome: dg.RunRequest | dg.SkipReason
@@ -50,7 +52,7 @@ def dropped_files_sensor(project: Project, job: Any) -> dg.SensorDefinition:
             outcome = dg.SkipReason("No file has changed.")
         elif unfinished:
             outcome = dg.SkipReason(f"Waiting for unfinished downloads: {', '.join(unfinished)}.")
-        elif now - cursor["since"] < settle_seconds:
+        elif moment - cursor["since"] < settle_seconds:
             outcome = dg.SkipReason(f"Waiting until the files have not changed for {settle_seconds} s.")
         else:
             cursor["handled"] = state

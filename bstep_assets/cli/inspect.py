@@ -26,7 +26,7 @@ def inspect(file: Path, as_csv: bool, config: Path | None) -> None:
 
     options = SourceOptions()
     if config:
-        from bstep_assets.settings import load_settings
+        from bstep_assets.configuring import load_settings
 
         options = load_settings(config).sources
     reading = read_file(file, options)

@@ -33,13 +33,17 @@ def _show(table: "pd.DataFrame", synthetic: bool) -> None:
 @options.out
 @click.option("--change", nargs=2, type=int, metavar="FROM TO", help="Give the change between two years.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the whole table as CSV, and save nothing.")
-def regions(file: Path, out: Path, change: tuple[int, int] | None, as_csv: bool) -> None:
+@options.config
+def regions(file: Path, out: Path, config: Path | None, change: tuple[int, int] | None, as_csv: bool) -> None:
     """Estimates for groups of counties. FILE has the columns fips and region."""
+    from bstep_assets.configuring import load_settings
     from bstep_assets.releases.reading import open_release
+    from bstep_assets.releases.regions import read_region_file
     from bstep_assets.releases.spreadsheets import to_csv
 
     release = open_release(out)
-    table = release.change(file, *change) if change else release.regions(file)
+    members = read_region_file(file, load_settings(config).sources)
+    table = release.change(members, *change) if change else release.regions(members)
     if as_csv:
         click.echo(to_csv(table), nl=False)
     else:
@@ -62,10 +66,12 @@ def regions(file: Path, out: Path, change: tuple[int, int] | None, as_csv: bool)
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=options.FILE, metavar="FILE...")
 @options.out
-def validate(files: tuple[Path, ...], out: Path) -> None:
+@options.config
+def validate(files: tuple[Path, ...], out: Path, config: Path | None) -> None:
     """Score the latest release against outside tables with the columns fips, year and rate."""
     import pandas as pd
 
+    from bstep_assets.configuring import load_settings
     from bstep_assets.plots import agreement_plot
     from bstep_assets.releases.reading import open_release
     from bstep_assets.sources import read_outside_rates
@@ -73,8 +79,10 @@ def validate(files: tuple[Path, ...], out: Path) -> None:
 
     release = open_release(out)
     synthetic, distinct = release.manifest["synthetic"], len({file.stem for file in files}) == len(files)
+    hints = load_settings(config).sources
     tables = [
-        read_outside_rates(file).assign(dataset=file.stem if distinct else str(file)) for file in set(files)
+        read_outside_rates(file, hints).assign(dataset=file.stem if distinct else str(file))
+        for file in sorted(set(files))
     ]
     result = score(release.table(), pd.concat(tables))
     if not result.pairs:
@@ -91,7 +99,7 @@ def validate(files: tuple[Path, ...], out: Path) -> None:
             f"Stage I without its last survey period: median error {holdout['relative_error'].abs().median():.1%}, "
             f"{holdout['covered'].sum()} of {len(holdout)} states inside the 95% interval."
         )
-    for warning in result.warnings:
+    for warning in [*(line for table in tables for line in table.attrs["warnings"]), *result.warnings]:
         click.echo(f"Warning: {warning}", err=True)
     click.echo(f"Saved in {path}, with a plot beside it")
 

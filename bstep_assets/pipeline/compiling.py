@@ -1,6 +1,7 @@
 """Process set-up that must precede the first import of PyMC."""
 
 import os
+import warnings
 from functools import cache
 from itertools import count
 from pathlib import Path
@@ -29,4 +30,6 @@ def claim_compile_folder() -> FileLock:
     flags = [os.environ.get("PYTENSOR_FLAGS"), f"base_compiledir='{folder}'", "cxx="]
     os.environ["PYTENSOR_FLAGS"] = ",".join(filter(None, flags))
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "numba")
+    # PyMC imports ArviZ, which announces its next version once a day.
+    warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
     return lock

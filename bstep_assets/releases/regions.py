@@ -10,28 +10,31 @@ import pandas as pd
 import xarray as xr
 
 from bstep_assets.errors import InputError
-from bstep_assets.sources import read_regions
+from bstep_assets.sources import SourceOptions, read_regions
 from bstep_models.arrays import Array
 from bstep_models.regions import RegionDraws, sum_to_regions
 
 MOST_NAMED = 30
 
 
+def read_region_file(path: Path, options: SourceOptions | None = None) -> pd.DataFrame:
+    members = read_regions(path, options)
+    members.attrs["file"] = str(path)
+    return members
+
+
 def region_members(regions: Any, counties: Array) -> pd.DataFrame:
-    source: Any = "regions"
     if isinstance(regions, str | os.PathLike):
-        source, members = regions, read_regions(Path(regions))
+        members = read_region_file(Path(regions))
+    elif isinstance(regions, Mapping):
+        members = pd.DataFrame(regions.items(), columns=["fips", "region"])
     else:
-        members = (
-            pd.DataFrame(regions.items(), columns=["fips", "region"])
-            if isinstance(regions, Mapping)
-            else regions
-        )
-        if not {"fips", "region"} <= set(members.columns):
-            raise InputError(source, "the columns fips and region are needed", "Rename or add them.")
-        members = members.assign(
-            fips=members["fips"].astype(str).str.zfill(5), source_row=np.arange(1, len(members) + 1)
-        )
+        members = regions
+    source = members.attrs.get("file", "regions")
+    if not {"fips", "region"} <= set(members.columns):
+        raise InputError(source, "the columns fips and region are needed", "Rename or add them.")
+    rows = members.get("source_row", np.arange(1, len(members) + 1))
+    members = members.assign(fips=members["fips"].astype(str).str.zfill(5), source_row=rows)
     if members.empty:
         raise InputError(source, "no counties are listed", "Add a row for each county.")
 

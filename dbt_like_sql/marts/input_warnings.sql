@@ -3,8 +3,8 @@ from (select unnest(list_concat(getvariable('county_covariates'), getvariable('s
 where name not in (select covariate from county_measures union select covariate from state_covariates)
 
 union all
-select 'Surveys ending in ' || min(end_year) || '-' || max(end_year)
-    || ' give pain reliever use disorder, which leaves out heroin use disorder.'
+select 'Surveys ending in ' || max(end_year)
+    || ' or earlier give pain reliever use disorder, which leaves out heroin use disorder.'
 from state_surveys where measure = 'pain_reliever_use_disorder' having count(*) > 0
 
 union all
@@ -25,13 +25,16 @@ select 'Deaths are NCHS''s modelled rates for all drugs, because no WONDER expor
 from county_measures where flag = 'NCHS all-drug rate' having count(*) > 0
 
 union all
-select 'The covariate ' || covariate || ' ends in ' || max(year) || ' and is carried forward from there.'
-from county_measures group by covariate having max(year) < (select max(year) from years)
+select 'Covariates are carried forward from their last year: '
+    || string_agg(covariate || ' ' || last_year, ', ' order by covariate) || '.'
+from (select covariate, max(year) as last_year from county_measures group by covariate)
+where last_year < (select max(year) from years) having count(*) > 0
 
 union all
-select 'The covariate ' || covariate || ' has no value in any year for ' || count(distinct fips)
-    || ' counties, which take their state''s or the nation''s median.'
-from filled_measures where flag like '%median' group by covariate
+select 'Counties with no value in any year take their state''s or the nation''s median: '
+    || string_agg(counties || ' for ' || covariate, ', ' order by covariate) || '.'
+from (select covariate, count(distinct fips) as counties from filled_measures where flag like '%median' group by covariate)
+having count(*) > 0
 
 union all
 select 'Population is carried from the nearest year for ' || count(distinct fips) || ' counties, in '
