@@ -61,7 +61,9 @@ def log_adjustment(adjustment: str, inputs: dict[str, Any], shape: tuple[int, in
     if adjustment == "independent":
         bounded = pt.log(lower + (1 - lower) * pm.Uniform("adjustment_position", shape=shape))
     else:
-        national = pt.log(lower[0] + (1 - lower[0]) * pm.Uniform("adjustment_position"))
+        # Uniform(0, 1), folded at 0, where its posterior piles up and a logit would mix slowly.
+        position = pt.erf(pt.abs(pm.Normal("adjustment_position")) / 2**0.5)
+        national = pt.log(lower[0] + (1 - lower[0]) * position)
         bounded = adjusted * pt.minimum(national + deviation, 0.0)
     step = adjusted * (deviation + national_gap - pm.Normal("step", 0, STEP_SD))
     return inputs["is_step"] * step + (1 - inputs["is_step"]) * bounded

@@ -63,7 +63,8 @@ def _unpacked(vector: Any, arrays: dict[str, Array]) -> dict[str, Any]:
 
 def _floored_scale(name: str, prior_sd: float, floor: float) -> Any:
     """SAMHSA's estimates vary less than their intervals imply, and would drive a free scale to 0."""
-    return pm.Deterministic(name, pt.sqrt(floor**2 + pm.HalfNormal(f"{name}_excess", prior_sd) ** 2))
+    # Once squared a Normal is a HalfNormal, without the long tail that a log transform would give it.
+    return pm.Deterministic(name, pt.sqrt(floor**2 + pm.Normal(f"{name}_excess", 0, prior_sd) ** 2))
 
 
 def _fit_intervals(
