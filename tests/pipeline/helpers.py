@@ -1,0 +1,55 @@
+import json
+
+import dagster as dg
+import duckdb
+
+from bstep_assets.cli.jobs import QUIET
+from bstep_assets.files import file_checksum
+from bstep_assets.graph import build_definitions
+from bstep_assets.releases.shelf import Shelf
+
+
+def materialise(project, *assets, settings=None):
+    """As the UI does: the refresh job, or some of its assets, with settings from the Launchpad."""
+    return (
+        build_definitions(project)
+        .resolve_job_def("refresh")
+        .execute_in_process(
+            QUIET | {"resources": {"settings": {"config": settings or {}}}},
+            asset_selection=[dg.AssetKey(name) for name in assets] or None,
+            raise_on_error=False,
+        )
+    )
+
+
+def rebuilt(result):
+    found = [event.materialization for event in result.get_asset_materialization_events()]
+    return {m.asset_key.path[0] for m in found if "reused" in m.metadata and not m.metadata["reused"].value}
+
+
+def query(out, sql):
+    with duckdb.connect(out / "work" / "warehouse.duckdb", read_only=True) as warehouse:
+        return warehouse.execute(sql).df()
+
+
+def checksums(folder):
+    return {
+        path.relative_to(folder).as_posix(): file_checksum(path)
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
+
+
+def assert_whole(release):
+    found = checksums(release.resolve())
+    del found["manifest.json"]
+    assert found == json.loads((release / "manifest.json").read_text())["files"]
+
+
+def release_count(project):
+    return len(Shelf(project.out).names())
+
+
+def drop_newest_poverty_file(project):
+    """A change that reaches Stage II and not Stage I."""
+    max((project.data / "census" / "poverty").iterdir()).unlink()

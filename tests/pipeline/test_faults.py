@@ -1,0 +1,166 @@
+"""Each fault leaves the last release whole, and the next run succeeds with no clean-up."""
+
+import errno
+import resource
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from bstep_assets import open_release
+from bstep_assets.automation.home import open_instance
+from tests.commands import COMMAND, bstep, run_arguments, wait_for
+from tests.mirror import Mirror, stock
+from tests.pipeline.helpers import assert_whole, checksums, drop_newest_poverty_file, release_count
+
+
+@pytest.fixture
+def survives(project):
+    """Call it after the fault."""
+    first = open_release(project.out).path
+    before = checksums(first)
+
+    def check(*options):
+        assert open_release(project.out).path == first
+        assert "Published release 0002" in bstep(*run_arguments(project), *options).stdout
+        assert_whole(project.out / "latest")
+        assert checksums(first) == before
+        assert not [path.name for path in project.work.glob(".*.part*")]
+        assert not (project.out / "releases" / ".building").exists()
+
+    drop_newest_poverty_file(project)
+    return check
+
+
+def start(project, *options, **popen):
+    return subprocess.Popen(
+        [*COMMAND, *run_arguments(project), *options],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        **popen,
+    )
+
+
+def kill_at(process, word, occurrence=1):
+    lines = (line for line in process.stderr if word in line)
+    for _ in range(occurrence):
+        next(lines)
+    process.kill()
+    process.communicate()
+    assert process.returncode == -9
+
+
+def test_killed_while_loading(project, survives):
+    shutil.rmtree(project.work / "parsed")
+    kill_at(start(project), "reading")
+    survives()
+    with open_instance(project) as instance:
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "FAILURE"]
+
+
+def test_killed_while_sampling(project, survives):
+    # The first fit begins by compiling; the second goes straight to sampling.
+    kill_at(start(project, "--seed", "3"), "sampling", occurrence=2)
+    survives("--seed", "3")
+
+
+def test_killed_while_publishing(project, survives):
+    with start(project) as process:
+        wait_for((project.out / "releases" / ".building" / "county_estimates.csv").exists, pause=0.001)
+        process.kill()
+    assert (project.out / "releases" / ".building").exists()
+    survives()
+
+
+def test_killed_between_the_rename_and_the_link(project, survives, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("bstep_assets.releases.shelf.Shelf.point_latest_at", full_disk)
+        bstep(*run_arguments(project), fails=True)
+    bstep(*run_arguments(project))
+    assert (open_release(project.out).path.name[:4], release_count(project)) == ("0002", 2)
+
+
+def full_disk(*_, **__):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.parametrize("megabytes", [0.01, 1, 12])
+def test_writes_that_fail_part_way(project, survives, megabytes):
+    """The limits stop Dagster's own database, the warehouse and the draws in turn."""
+    limit = int(megabytes * 1e6)
+    process = start(project, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    _, stderr = process.communicate()
+    assert process.returncode == 1
+    assert "free space" in stderr
+    assert "Traceback" not in stderr and "Stack Trace" not in stderr
+    survives()
+
+
+def test_a_full_disk_while_publishing(project, survives, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(pd.DataFrame, "to_parquet", full_disk)
+        assert "No space left" in bstep(*run_arguments(project), fails=True).stderr
+    survives()
+
+
+def test_two_runs_at_once_publish_one_release(project):
+    drop_newest_poverty_file(project)
+    runs = [start(project), start(project)]
+    outputs = [run.communicate() for run in runs]
+    assert [run.returncode for run in runs] == [0, 0], outputs
+    assert sorted(stdout.split()[0] for stdout, _ in outputs) == ["Nothing", "Published"]
+    assert release_count(project) == 2
+    assert_whole(project.out / "latest")
+
+
+def hold_open(database):
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
+    script += "; print(c.sql('select count(*) from county_estimates').fetchone()[0])"
+    analyst = subprocess.Popen(
+        [sys.executable, "-c", script, database], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    )
+    analyst.stdout.readline()
+    return analyst
+
+
+def test_an_analyst_holding_the_release_open(project, survives):
+    with hold_open(project.out / "latest" / "bstep.duckdb") as analyst:
+        survives()
+        assert int(analyst.communicate("\n")[0]) == len(open_release(project.out).table())
+
+
+def test_an_analyst_holding_the_warehouse_is_told_of(project, survives, monkeypatch):
+    monkeypatch.setattr("bstep_assets.pipeline.warehouse.SECONDS_TO_WAIT_FOR_READERS", 1)
+    with hold_open(project.work / "warehouse.duckdb") as analyst:
+        assert "Close any program" in bstep(*run_arguments(project), fails=True).stderr
+        analyst.communicate("\n")
+    survives()
+
+
+def test_downloads_alone_give_a_release_and_failed_ones_leave_it_whole(tmp_path):
+    data, out, config = tmp_path / "data", tmp_path / "out", tmp_path / "bstep.toml"
+    data.mkdir()
+    (data / "SYNTHETIC.txt").write_text("Synthetic files from a test's own server.")
+    arguments = ["run", "--data", data, "--out", out, "--config", config]
+    with Mirror() as mirror:
+        stock(mirror)
+        config.write_text(f'[fetch]\nmirror = "{mirror.url}"\nbackoff_seconds = 0')
+        summary = " ".join(bstep(*arguments).stdout.split())
+        assert "NCHS's modelled rates" in summary
+        assert "prescribing has no input file" in summary
+        before = checksums(out / "releases")
+
+        for year, fault in enumerate(["cut_short", 403, 404, 429, 500, "html"], start=15):
+            mirror.files[mirror.path(f"est{year}all")] += b"changed, so that it is asked for again"
+            mirror.fail(f"est{year}all", fault)
+        spoiled = bstep(*arguments)
+        assert "6 downloads failed" in spoiled.stderr
+        assert "Nothing changed" in spoiled.stdout
+
+        mirror.heal()
+        stock(mirror)
+        assert "failed" not in bstep(*arguments).stderr
+    assert checksums(out / "releases") == before

@@ -1,0 +1,111 @@
+"""Only what depends on a change is rebuilt, and a release never mixes old and new."""
+
+import re
+
+import pytest
+
+from bstep_assets import open_release
+from bstep_assets.assets.sql import references
+from bstep_assets.automation.notices import failure_reason
+from bstep_assets.configuring import load_settings
+from bstep_assets.graph import all_steps, build_definitions
+from bstep_assets.pipeline.versions import ROOT
+from tests.commands import bstep, run_arguments
+from tests.pipeline.helpers import drop_newest_poverty_file, materialise, rebuilt, release_count
+
+STAGE_ONE = {"state_posterior", "state_totals", "step_sensitivity", "state_holdout"}
+
+
+def data_versions(result):
+    found = [event.materialization for event in result.get_asset_materialization_events()]
+    return {m.asset_key.path[0]: m.tags["dagster/data_version"] for m in found}
+
+
+def test_a_new_poverty_file_reaches_stage_two_alone(project):
+    unchanged = materialise(project)
+    assert (rebuilt(unchanged), release_count(project)) == ({"release"}, 1)
+
+    drop_newest_poverty_file(project)
+    changed = materialise(project)
+    assert {"county_posterior", "report"} <= rebuilt(changed)
+    before, after = data_versions(unchanged), data_versions(changed)
+    moved = {name for name in before if before[name] != after[name]}
+    assert not (rebuilt(changed) | moved) & {*STAGE_ONE, "population", "death_rates", "raw_nsduh"}
+
+    release = open_release(project.out)
+    [change] = release.table("input_changes").to_dict("records")
+    assert (change["kind"], change["change"], change["name"][-13:]) == ("file", "removed", "est24all.xlsx")
+    revisions = release.table("revisions")
+    assert set(revisions["scale"]) == {"county"}
+    assert revisions["year"].iloc[0] >= 2024
+    assert release.table().query("year == 2024")["input_flags"].str.contains("poverty: carried").all()
+
+
+def test_a_setting_changes_the_code_version_of_its_own_assets_only():
+    def versions(**changes):
+        return {name: step.code_version(load_settings(None, changes)) for name, step in all_steps().items()}
+
+    before, after = versions(), versions(county={"walk_scale": 0.05}, covariates={"transform": "log"})
+    assert {name for name in before if before[name] != after[name]} == {
+        "county_posterior",
+        "harmonized_covariates",
+    }
+
+
+def test_an_asset_can_be_materialised_alone(project):
+    graph = build_definitions(project).resolve_job_def("refresh").asset_layer
+    names = sorted(key.path[0] for key in graph.executable_asset_keys)
+    # One of each kind: a job takes a second to resolve, and all steps share one runner.
+    for name in (
+        "downloads",
+        "raw_poverty",
+        "population",
+        "state_posterior",
+        "county_estimates",
+        "report",
+        "release",
+    ):
+        assert name in names
+        assert list(data_versions(materialise(project, name))) == [name]
+
+
+def test_a_new_stage_one_is_never_released_with_an_old_stage_two(project):
+    new_seed = {"seed": 7}
+    assert materialise(project, "state_posterior", "state_totals", settings=new_seed).success
+    for asset in ("county_estimates", "release"):
+        refused = materialise(project, asset, settings=new_seed)
+        assert "county_posterior is older than its inputs" in failure_reason(refused.all_events)
+    assert release_count(project) == 1
+
+    finished = materialise(project, settings=new_seed)
+    assert "state_posterior" not in rebuilt(finished)
+    assert open_release(project.out).manifest["seed"] == 7
+
+
+def test_a_release_cannot_claim_settings_that_were_not_used(project):
+    refused = materialise(project, "manifest", settings={"county": {"walk_scale": 0.1}})
+    assert "county_posterior was built with other settings" in failure_reason(refused.all_events)
+
+
+def test_deleted_working_files_are_rebuilt_without_a_duplicate_release(project):
+    (project.work / "county_posterior.nc").unlink()
+    assert "Nothing changed" in bstep(*run_arguments(project)).stdout
+    assert (project.work / "county_posterior.nc").exists()
+
+
+def test_dependencies_come_from_parsing_the_sql():
+    sql = "with a as (from b) select 'from c', getvariable('ages') from a join d using (x) where x in (from e) -- from f"
+    assert references(sql) == ({"b", "d", "e"}, {"ages"})
+
+
+@pytest.mark.parametrize("package", ["bstep_assets", "bstep_models"])
+def test_imports_take_the_form_that_code_versions_follow(package):
+    hidden = re.compile(r"^\s*(import bstep_|from \.|from bstep_(models|assets) import)", re.MULTILINE)
+    assert [path.name for path in (ROOT / package).rglob("*.py") if hidden.search(path.read_text())] == []
+
+
+def test_the_models_know_nothing_of_dagster_or_files():
+    banned = re.compile(r"^\s*(import|from) (dagster|duckdb|pathlib|bstep_assets)", re.MULTILINE)
+    assert [
+        path.name for path in (ROOT / "bstep_models").rglob("*.py") if banned.search(path.read_text())
+    ] == []
