@@ -1,4 +1,4 @@
-"""The time and memory of `bstep run`: with an empty compile cache, with a filled one, and with nothing changed."""
+"""Time and memory of `bstep run`: with an empty compile cache, a filled one, and nothing changed."""
 
 import tempfile
 from pathlib import Path

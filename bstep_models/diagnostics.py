@@ -7,6 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.special import ndtri
+
+from bstep_models.arrays import Array
 
 MAX_RHAT = 1.01
 MIN_BULK_ESS = 400
@@ -49,22 +52,38 @@ def diagnose(draws: Mapping[str, xr.DataArray], divergent_share: float = 0.0) ->
     for name, values in draws.items():
         ordered = values.transpose(..., "chain", "draw")
         cells = ordered.to_numpy().reshape(-1, *ordered.shape[-2:])
-        axes = [ordered[axis].to_numpy() for axis in ordered.dims[:-2]]
+        coordinates = [ordered[axis].to_numpy() for axis in ordered.dims[:-2]]
         for position, cell in zip(np.ndindex(ordered.shape[:-2]), cells, strict=True):
             # Many cells repeat another (reported risk is risk before the change), and ArviZ is slow.
             fingerprint = hash(cell.tobytes())
             if np.ptp(cell) != 0 and fingerprint not in seen:
                 seen.add(fingerprint)
-                where = ", ".join(str(axis[index]) for axis, index in zip(axes, position, strict=True))
+                where = ", ".join(str(axis[index]) for axis, index in zip(coordinates, position, strict=True))
                 labels.append(f"{name}[{where}]" if where else name)
                 columns.append(cell)
 
-    stacked = xr.Dataset({"value": (("chain", "draw", "quantity"), np.stack(columns, axis=-1))})
+    axes = ("quantity", "chain", "draw")
+    scores = xr.Dataset(
+        {
+            "bulk": (axes, np.stack([_normal_scores(cell) for cell in columns])),
+            "tail": (axes, np.stack([_normal_scores(np.abs(cell - np.median(cell))) for cell in columns])),
+        }
+    )
+    rhat = arviz.rhat(scores, method="split")
     quantities = pd.DataFrame(
         {
             "quantity": labels,
-            "rhat": arviz.rhat(stacked)["value"].to_numpy(),
-            "ess_bulk": arviz.ess(stacked, method="bulk")["value"].to_numpy(),
+            "rhat": np.maximum(rhat["bulk"].to_numpy(), rhat["tail"].to_numpy()),
+            "ess_bulk": arviz.ess(scores[["bulk"]], method="mean")["bulk"].to_numpy(),
         }
     )
     return Diagnostics(quantities, divergent_share)
+
+
+def _normal_scores(draws: Array) -> Array:
+    """ArviZ's own rank normalisation gives the same values, but takes as long as sampling."""
+    if np.isnan(draws).any():
+        return np.full(draws.shape, np.nan)
+    _, position, ties = np.unique(draws, return_inverse=True, return_counts=True)
+    mean_rank = np.cumsum(ties) - (ties - 1) / 2
+    return ndtri((mean_rank - 3 / 8) / (draws.size + 1 / 4))[position].reshape(draws.shape)

@@ -33,7 +33,7 @@ def sum_to_regions(
     adjustment: Array,
     basis: Array,
 ) -> RegionDraws:
-    """Every argument but `years` has one entry per member county; `adjustment` and `basis` are its state's."""
+    """All but `years` have one entry per member county; `adjustment` and `basis` are its state's."""
     names, region = np.unique(region_of_county, return_inverse=True)
     membership = sparse.csr_array((np.ones(len(region)), (region, np.arange(len(region)))))
     people = membership @ population

@@ -7,7 +7,7 @@ from bstep_models.diagnostics import MAX_DIVERGENT_SHARE, MAX_RHAT, MIN_BULK_ESS
 CONVERGENCE = {
     "convergence": (
         f"Sampling did not converge (R-hat at most {MAX_RHAT}, bulk ESS at least {MIN_BULK_ESS}, divergences "
-        f"under {MAX_DIVERGENT_SHARE:.1%}), even with more effort. Raise the sampler's tune and draws settings."
+        f"under {MAX_DIVERGENT_SHARE:.1%}), even with more effort. Raise the sampler's tune and draws."
     )
 }
 

@@ -73,8 +73,10 @@ def replicate_asset(settings: Settings) -> dg.AssetsDefinition:
         with plain_failures():
             redo = len(keys) == 1 if config.redo is None else config.redo
             study, computed = run_replicates(context.resources.settings, keys, redo)
-        metadata = {"study": study, "computed": computed, "reused": len(keys) - computed}
-        return dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(study))
+        return dg.MaterializeResult(
+            metadata={"study": study, "computed": computed, "reused": len(keys) - computed},
+            data_version=dg.DataVersion(study),
+        )
 
     return simulation_replicate
 

@@ -19,7 +19,11 @@ from bstep_models.summaries import summarise_nation, summarise_states
 
 log = logging.getLogger(__name__)
 
-FIT = {"settings": ("seed", "state", *DEFINITION_SETTINGS), "checks": CONVERGENCE, "kind": "pymc"}
+FIT: dict[str, Any] = {
+    "settings": ("seed", "state", *DEFINITION_SETTINGS),
+    "checks": CONVERGENCE,
+    "kind": "pymc",
+}
 
 
 def _fit(build: Build, data: StateData, **options: Any) -> StateFit:
@@ -34,7 +38,7 @@ def _population(build: Build, data: StateData) -> Array:
 
 @step("stage_one", (*STATE_TABLES, "data_origin"), **FIT)
 def state_posterior(build: Build) -> Product:
-    """Stage I's Markov chains: risk, reported risk and the adjustment by state and year, and the parameters."""
+    """Stage I's Markov chains: the parameters, and both risks and the adjustment by state and year."""
     fit = _fit(build, load_state_data(build))
     path = write_draws(
         build.file("state_posterior"), fit.posterior, data=build.table("data_origin")["origin"].item()

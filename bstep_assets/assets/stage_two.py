@@ -27,7 +27,7 @@ CHECKS = CONVERGENCE | {
         f"The fast engine's importance sample of the scales has an effective size under {MIN_SCALE_ESS}. "
         'Use fewer proxies, lower county.scale_spread, or set county.engine = "pymc".'
     ),
-    "coherence": "These states' counties do not add up to them in every draw. Please report this as a fault in bstep.",
+    "coherence": "These states' counties do not add up to them in every draw. Report this fault in bstep.",
 }
 
 

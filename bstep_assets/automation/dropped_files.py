@@ -38,7 +38,7 @@ def dropped_files_sensor(project: Project, job: Any) -> dg.SensorDefinition:
         except FileNotFoundError:
             return dg.SkipReason("Files are being moved.")
         # What is there at the first look is not news.
-        cursor = (
+        cursor: dict[str, Any] = (
             json.loads(context.cursor)
             if context.cursor
             else {"seen": state, "since": moment, "handled": state}

@@ -23,7 +23,7 @@ run_monitoring:
 
 
 def dagster_home(project: Project) -> Path:
-    """DAGSTER_HOME if it is set, as for a team's Postgres. Its dagster.yaml is written only if there is none."""
+    """DAGSTER_HOME if it is set, as for a team's Postgres. An existing dagster.yaml is left alone."""
     home = Path(os.environ.get("DAGSTER_HOME") or project.out / "dagster").absolute()
     if not (home / "dagster.yaml").exists():
         with replacing(home / "dagster.yaml") as scratch:

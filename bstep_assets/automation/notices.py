@@ -28,7 +28,7 @@ def failed_checks(events: Iterable[dg.DagsterEvent], severity: dg.AssetCheckSeve
 
 
 def failure_reason(events: list[dg.DagsterEvent]) -> str:
-    """Failed checks and faults that a user can mend are told without a traceback; a fault in bstep keeps its own."""
+    """What a user can mend is told without a traceback; a fault in bstep keeps its own."""
     reasons = failed_checks(events, dg.AssetCheckSeverity.ERROR)
     for event in events:
         error = getattr(event.event_specific_data, "error", None)

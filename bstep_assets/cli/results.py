@@ -96,7 +96,8 @@ def validate(files: tuple[Path, ...], out: Path, config: Path | None) -> None:
     )
     if len(holdout := release.table("state_holdout")):
         click.echo(
-            f"Stage I without its last survey period: median error {holdout['relative_error'].abs().median():.1%}, "
+            "Stage I without its last survey period: "
+            f"median error {holdout['relative_error'].abs().median():.1%}, "
             f"{holdout['covered'].sum()} of {len(holdout)} states inside the 95% interval."
         )
     for warning in [*(line for table in tables for line in table.attrs["warnings"]), *result.warnings]:
@@ -132,7 +133,8 @@ def releases(out: Path) -> None:
             "rolled back": name in shelf.withdrawn(),
             "synthetic": manifest["synthetic"],
         }
-        about = f"preset {manifest['settings']['preset']}, seed {manifest['seed']}, {len(manifest['inputs'])} files"
+        preset = manifest["settings"]["preset"]
+        about = f"preset {preset}, seed {manifest['seed']}, {len(manifest['inputs'])} files"
         click.echo(
             "  ".join([name, manifest["created"], about, *(f"[{mark}]" for mark in marks if marks[mark])])
         )

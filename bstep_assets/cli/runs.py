@@ -68,9 +68,8 @@ def _refresh(project: "Project") -> None:
     click.echo(f"  {counties:,} counties, {nation['year'].min()}-{last['year']}")
     click.echo(f"  Nation, {last['year']} ({last['basis']}){', SYNTHETIC' * release.manifest['synthetic']}:")
     for name in ("risk", "reported_risk"):
-        click.echo(
-            f"    {name} {last[name]:.2%} (95% interval {last[name + '_lower']:.2%} to {last[name + '_upper']:.2%})"
-        )
+        lower, upper = last[f"{name}_lower"], last[f"{name}_upper"]
+        click.echo(f"    {name} {last[name]:.2%} (95% interval {lower:.2%} to {upper:.2%})")
     for warning in release.manifest["warnings"]:
         click.echo(textwrap.fill(f"Warning: {warning}", 110, initial_indent="  ", subsequent_indent="    "))
 
@@ -115,9 +114,8 @@ def simulate(
         run_job(project, "prepare_simulation")
         run_job(project, "simulate", dict(backfill), {"simulation_replicate": {"config": {"redo": redo}}})
         summary = metadata_of(run_job(project, "summarise_simulation"), "simulation_metrics")
-    click.echo(
-        f"\nErrors against synthetic truth. See {project.out / 'simulation_metrics.csv'}\n{summary['preview']}"
-    )
+    click.echo(f"\nErrors against synthetic truth. See {project.out / 'simulation_metrics.csv'}")
+    click.echo(summary["preview"])
     for name in SCENARIOS:
         if summary[f"missing_{name}"] != "none":
             click.echo(f"  Not run for {name}: replicates {summary[f'missing_{name}']}")

@@ -68,7 +68,7 @@ def ancestors(step: Step, steps: Mapping[str, Step]) -> Iterator[str]:
 
 def _require_consistent(build: Build, steps: Mapping[str, Step], stamps: Mapping[str, Stamp]) -> None:
     """Whatever is published must also have been built with this run's code and settings."""
-    problems = []
+    problems, is_published = [], build.step.group == "release"
     for name in sorted(ancestors(build.step, steps)):
         stamp = stamps.get(name)
         if stamp is None or not _files_are_whole(build, stamp):
@@ -77,9 +77,8 @@ def _require_consistent(build: Build, steps: Mapping[str, Step], stamps: Mapping
             problems.append(f"{name} failed a check")
         elif any(stamps[dep].version != version for dep, version in stamp.upstream.items() if dep in stamps):
             problems.append(f"{name} is older than its inputs")
-        elif build.step.group == "release" and name in steps:
-            if stamp.code != steps[name].code_version(build.settings):
-                problems.append(f"{name} was built with other settings or code")
+        elif is_published and name in steps and stamp.code != steps[name].code_version(build.settings):
+            problems.append(f"{name} was built with other settings or code")
     if problems:
         raise BstepError(
             f"{build.step.name} cannot be built: {'; '.join(problems[:ROWS_NAMED])}. Materialise those "

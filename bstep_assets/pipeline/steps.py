@@ -1,4 +1,4 @@
-"""A step is an asset's definition without Dagster: what it reads, which settings shape it, how it is built."""
+"""A step is an asset without Dagster: what it reads, which settings shape it, how it is built."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

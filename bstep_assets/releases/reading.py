@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import geopandas
 
 PathLike = str | os.PathLike[str]
-Regions = PathLike | pd.DataFrame | Mapping[str, str]
+Regions: TypeAlias = PathLike | pd.DataFrame | Mapping[str, str]
 
 DRAW_FILES = ("county_posterior", "state_totals", "state_posterior")
 WORKBOOK_TABLES = ("county_estimates", "state_estimates", "national_estimates", "county_ranks")
@@ -57,7 +57,7 @@ class Release:
         return open_draws(self.path / f"{name}.nc")
 
     def regions(self, regions: Regions) -> pd.DataFrame:
-        """Estimates for groups of counties, given as a file or frame of (fips, region), or as {fips: region}."""
+        """Estimates for groups of counties: a file or frame of (fips, region), or {fips: region}."""
         with self.draws("state_totals") as states:
             nation = national_mean(
                 states["passed_risk"].isel(chain=0).to_numpy(), states["population"].to_numpy()

@@ -88,7 +88,7 @@ class ScalePosterior:
 
 
 def _even_t_points(count: int, dimensions: int, rng: np.random.Generator) -> Array:
-    """Standard multivariate t points from a Sobol sequence, which covers the space better than random ones."""
+    """Standard multivariate t points from a Sobol sequence, which is more even than random ones."""
     uniform, freedom = stats.qmc.Sobol(dimensions + 1, rng=rng).random(count), PROPOSAL_DEGREES_OF_FREEDOM
     uniform = uniform.clip(1e-9, 1 - 1e-9)
     return stats.norm.ppf(uniform[:, 1:]) / np.sqrt(stats.chi2.ppf(uniform[:, :1], freedom) / freedom)

@@ -98,7 +98,7 @@ def with_ratios(surveys: pd.DataFrame, baseline_year: int, change_year: int) -> 
 def proxy_counts(
     country: Country, risk: Array, loading: float, noise_sd: float, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """Counts of about 3 people in 1,000, with a lasting error in each county and those under 11 suppressed."""
+    """About 3 people in 1,000, with a lasting error in each county; counts under 11 are suppressed."""
     level = rng.normal(np.log(0.003), 0.3, country.state_population.shape)[country.state_index]
     noise = rng.normal(0, noise_sd, (len(risk), 1))
     counts = rng.poisson(country.population * np.exp(level + loading * (np.log(risk) - INTERCEPT) + noise))

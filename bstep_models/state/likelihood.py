@@ -1,4 +1,4 @@
-"""Surveys as fixed-shape arrays, so that one compiled model serves any surveys of the same states and years."""
+"""Surveys as fixed-shape arrays, so that one compiled model serves any of the same states and years."""
 
 import numpy as np
 from scipy.linalg import solve_triangular

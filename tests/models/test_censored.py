@@ -37,7 +37,7 @@ def suppressed():
 
 
 def test_suppressed_counts_are_not_read_as_zeros(suppressed):
-    country, rate, deaths, low, high = suppressed
+    country, rate, _, low, high = suppressed
     assert (low < high).mean() > 0.6
     unknown = np.full((2, 11), np.nan)
     censored, as_zeros = (

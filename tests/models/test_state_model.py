@@ -79,7 +79,7 @@ def test_the_step_adjustment_finds_a_jump_that_the_bounds_would_not_allow():
 
 
 def test_states_that_look_alike_keep_intervals_of_honest_width():
-    """SAMHSA's shrunk estimates can be closer together than their own errors; that must not read as certainty."""
+    """SAMHSA's shrunk estimates can be closer together than their errors; that is not certainty."""
     posterior = fit_states(with_rates([0.007] * 4 + [0.02] * 3), StateSettings(), seed=1, cores=2).posterior
     log_risk = np.log(posterior["risk"].sel(year=2018))
     assert float((log_risk - log_risk.mean("state")).std(("chain", "draw")).min()) > 0.06

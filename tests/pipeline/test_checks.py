@@ -17,7 +17,8 @@ def test_a_schemas_checks_find_repeats_gaps_and_impossible_values():
     checks = TableSchema(description="", key=["id"], columns=columns).all_checks("t")
     with duckdb.connect() as database:
         database.execute(
-            "create table t as from (values (1, 0.5::double), (1, 0.5), (2, 2), (3, null), (4, 'nan'), (5, -1)) v (id, risk)"
+            "create table t as "
+            "from (values (1, 0.5::double), (1, 0.5), (2, 2), (3, null), (4, 'nan'), (5, -1)) v (id, risk)"
         )
         found = {
             name: [row[0] for row in database.execute(check.rows).fetchall()]

@@ -13,9 +13,10 @@ from tests.commands import bstep, run_arguments
 from tests.conftest import SMALL_STATES
 from tests.pipeline.helpers import assert_whole, checksums, drop_newest_poverty_file, release_count
 
-PROMISED_COLUMNS = """fips county state year population risk risk_median risk_lower risk_upper cases cases_lower
-cases_upper reported_risk reported_risk_lower reported_risk_upper relative_risk relative_risk_lower
-relative_risk_upper prob_above_state prob_above_nation basis evidence input_flags synthetic"""
+PROMISED_COLUMNS = """fips county state year population risk risk_median risk_lower risk_upper cases
+cases_lower cases_upper reported_risk reported_risk_lower reported_risk_upper relative_risk
+relative_risk_lower relative_risk_upper prob_above_state prob_above_nation basis evidence input_flags
+synthetic"""
 
 
 def test_the_county_table_is_the_same_in_every_format(small_out):

@@ -94,7 +94,8 @@ def test_deleted_working_files_are_rebuilt_without_a_duplicate_release(project):
 
 
 def test_dependencies_come_from_parsing_the_sql():
-    sql = "with a as (from b) select 'from c', getvariable('ages') from a join d using (x) where x in (from e) -- from f"
+    sql = "with a as (from b) select 'from c', getvariable('ages') "
+    sql += "from a join d using (x) where x in (from e) -- from f"
     assert references(sql) == ({"b", "d", "e"}, {"ages"})
 
 
