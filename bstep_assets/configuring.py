@@ -20,7 +20,7 @@ def load_settings(path: Path | None = None, overrides: Mapping[str, Any] | None 
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or None
-        source = path if path and not _holds(overrides or {}, fault["loc"]) else "settings"
+        source = "settings" if not path or (place and _holds(overrides or {}, fault["loc"])) else path
         if fault["type"] == "extra_forbidden":
             close = difflib.get_close_matches(str(place), [name for name, _ in setting_fields()], n=1)
             remedy = f"Did you mean {close[0]}?" if close else "Remove it, or see docs/settings.md."

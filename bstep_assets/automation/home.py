@@ -14,6 +14,8 @@ OWNER_TAG = "bstep/process"
 INSTANCE_SETTINGS = """\
 telemetry:
   enabled: false
+nux:
+  enabled: false
 python_logs:
   managed_python_loggers: [bstep_assets, bstep_models]
   python_log_level: INFO

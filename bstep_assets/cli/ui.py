@@ -46,11 +46,27 @@ def ui(data: Path | None, out: Path, port: int, config: Path | None, offline: bo
         os.environ | project.as_environment() | {"DAGSTER_HOME": str(home), "BSTEP_REPORT_URL": report}
     )
     click.echo(f"Dagster: http://{LOOPBACK}:{port}\nLatest report: {report}\nStop with Ctrl-C.")
-    command = [sys.executable, "-m", "dagster", "dev", "-w", "bstep_workspace.yaml", "--log-level", "warning"]
-    server = subprocess.Popen([*command, "--host", LOOPBACK, "--port", str(port)], env=environment, cwd=home)
+    sys.exit(_run_dagster(home, port, environment))
+
+
+def _run_dagster(home: Path, port: int, environment: dict[str, str]) -> int:
+    command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"]
+    command += [
+        "-w",
+        "bstep_workspace.yaml",
+        "--log-level",
+        "warning",
+        "--host",
+        LOOPBACK,
+        "--port",
+        str(port),
+    ]
+    # A shell's background job ignores SIGINT, and Dagster would inherit that and never stop.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    server = subprocess.Popen(command, env=environment, cwd=home)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: server.send_signal(signal.SIGINT))
-    sys.exit(server.wait())
+    return server.wait()
 
 
 def _require_free(port: int) -> None:

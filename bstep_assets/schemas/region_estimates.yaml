@@ -2,8 +2,8 @@ description: Estimates for groups of counties, from summed draws. One row a regi
 key: [region, year]
 columns:
   region: {description: "The region's name, as given."}
-  counties: {description: How many counties it has.}
   year: {like: county_estimates}
+  counties: {description: How many counties it has.}
   population: {like: county_estimates}
   risk: {like: county_estimates}
   risk_median: {like: county_estimates}

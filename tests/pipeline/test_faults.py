@@ -118,7 +118,7 @@ def test_two_runs_at_once_publish_one_release(project):
 
 def hold_open(database):
     script = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
-    script += "; print(c.sql('select count(*) from county_estimates').fetchone()[0])"
+    script += "; print(c.sql('select count(*) from county_estimates').fetchall()[0][0])"
     analyst = subprocess.Popen(
         [sys.executable, "-c", script, database], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     )

@@ -173,7 +173,11 @@ def test_covariates_are_standardised_within_each_year(build, transform):
     scores = (
         stats.norm.ppf((stats.rankdata(values) - 0.5) / 200) if transform == "rank" else np.log(values + 1)
     )
-    np.testing.assert_allclose(table.query("year == 2011")["z"], stats.zscore(scores), atol=0.015)
+    # The SQL approximates the normal quantile function, to within 1%.
+    tolerance = 0.01 if transform == "rank" else 1e-9
+    np.testing.assert_allclose(
+        table.query("year == 2011")["z"], stats.zscore(scores), tolerance, tolerance / 10
+    )
 
 
 def test_a_county_left_out_of_an_export_is_censored_only_in_the_states_it_covers(build):

@@ -14,6 +14,7 @@ HOSTILE = "=1+1'); drop table population; --</script>"
 def test_evidence_and_covariates_move_counties_and_leave_states_alone(project):
     before = open_release(project.out)
     counties = before.table().query("state == 'WV' and year == 2020")
+    truth = before.draws()["risk"].sel(fips=counties["fips"].tolist(), year=2020, chain=0, draw=0).to_numpy()
     study = {
         "study": [HOSTILE],
         "fips": "35013",
@@ -24,7 +25,7 @@ def test_evidence_and_covariates_move_counties_and_leave_states_alone(project):
         "state_rate": 0.03,
     }
     pd.DataFrame(study).to_csv(project.data / "study.csv", index=False)
-    counts = (0.3 * counties["cases"]).round().astype(int)
+    counts = (0.3 * truth * counties["population"]).round().astype(int)
     proxy = counties[["fips", "year"]].assign(
         proxy="admissions", count=counts.astype(str).where(counts > 10, "<11")
     )
@@ -32,7 +33,7 @@ def test_evidence_and_covariates_move_counties_and_leave_states_alone(project):
     counties[["fips"]].assign(covariate="coal jobs", value=np.arange(len(counties))).to_csv(
         project.data / "coal.csv", index=False
     )
-    counties[["fips", "year"]].assign(rate=counties["risk"]).to_csv(project.data / "outside.csv", index=False)
+    counties[["fips", "year"]].assign(rate=truth).to_csv(project.data / "outside.csv", index=False)
 
     result = materialise(project)
     assert result.success
