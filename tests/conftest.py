@@ -6,12 +6,14 @@ import pytest
 from filelock import FileLock
 
 from bstep_assets.pipeline.compiling import claim_compile_folder
+from bstep_models.simulation.replicate import run_replicate
 from tests.commands import bstep
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 
 REPOSITORY = Path(__file__).parent.parent
 SMALL_STATES = ["10", "11", "15", "35", "54"]
+MOST_PROCESSES = 7
 
 
 @pytest.fixture(scope="session")
@@ -60,7 +62,16 @@ def small_data(once):
 @pytest.fixture(scope="session")
 def small_out(small_data, once):
     """An output folder with one release of `small_data`. Tests only read it."""
-    return once("small_out", lambda out: bstep("run", "--data", small_data, "--out", out, "--offline"))
+
+    def fill(out):
+        bstep("run", "--data", small_data, "--out", out, "--offline")
+        # Each process that a test starts takes a compile folder of its own, and a cold one costs 30 s.
+        own = Path(claim_compile_folder().lock_file).parent
+        for slot in range(MOST_PROCESSES):
+            if not (spare := own.with_name(f"compile-{slot}")).exists():
+                shutil.copytree(own, spare)
+
+    return once("small_out", fill)
 
 
 @pytest.fixture
@@ -71,6 +82,15 @@ def project(small_data, small_out, tmp_path):
     shutil.copytree(small_data, tmp_path / "data")
     shutil.copytree(small_out, tmp_path / "out", symlinks=True, ignore=shutil.ignore_patterns("dagster"))
     return Project(tmp_path / "data", tmp_path / "out", overrides={"operations": {"offline": True}})
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Replicates run in the test's own process, which has compiled the model already."""
+    monkeypatch.setattr(
+        "bstep_assets.assets.simulation.run_locally",
+        lambda study, keys, _: ((key, run_replicate(study, *key)) for key in keys),
+    )
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -13,20 +13,18 @@ CHANGED = {
 USERS_TABLES = ("raw_county_covariates", "raw_direct_estimates", "raw_proxy_counts", "raw_outside_rates")
 
 
-def check_counties(tables: dict[str, pd.DataFrame], warnings: list[str]) -> None:
-    """In the states on the map, an unknown county is an error in a user's file, else a warning."""
+def check_counties(tables: dict[str, pd.DataFrame]) -> None:
+    """Users' files, in the states on the map. Harmonising warns of unknown counties in publishers' files."""
     mapped = set(tables["raw_boundaries"]["fips"])
     states = {fips[:2] for fips in mapped}
     known = mapped | CHANGED | set(tables["raw_population"]["fips"].unique())
-    for name, rows in tables.items():
-        if "fips" not in rows:
-            continue
+    for name in USERS_TABLES:
+        rows = tables[name]
         unknown = [f for f in rows["fips"].unique() if len(f) == 5 and f[:2] in states and f not in known]
         for file, strays in rows[rows["fips"].isin(unknown)].sort_values("source_row").groupby("source_file"):
             first, others = strays.iloc[0], strays["fips"].nunique() - 1
             cause = f"county {first['fips']} is unknown: it is on neither the map nor the population files"
             cause += f" (nor are {others:,} more)" if others else ""
-            place = f"row {first['source_row']}"
-            if name in USERS_TABLES:
-                raise InputError(file, cause, "Correct the code, or delete the row.", place)
-            warnings.append(f"{file}, {place}: {cause}.")
+            raise InputError(
+                file, cause, "Correct the code, or delete the row.", f"row {first['source_row']}"
+            )

@@ -126,5 +126,5 @@ def _combine(parts: list[Part], options: SourceOptions, warnings: list[str]) -> 
     maps = choose_map(giving("raw_boundaries"), options.map_vintage, warnings)
     chosen = {"raw_deaths": deaths, "raw_death_coverage": deaths, "raw_boundaries": maps}
     tables = {name: merge(name, chosen.get(name, parts), warnings) for name in RAW_TABLES}
-    check_counties(tables, warnings)
+    check_counties(tables)
     return tables

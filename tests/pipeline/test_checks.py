@@ -41,11 +41,14 @@ def test_missing_covariates_and_strange_files_are_warnings_in_the_results(projec
     for folder in ("cdc", "census/poverty", "census/rural"):
         shutil.rmtree(project.data / folder)
     (project.data / "shopping.txt").write_text("eggs\nmilk\n")
+    (project.data / "svi2012.csv").write_text("FIPS,EP_DISABL\n35001,12\n35999,13\n")
     bstep(*run_arguments(project))
     release = open_release(project.out)
     warnings = " ".join(release.manifest["warnings"])
     assert warnings.count("has no input file and was dropped") == 5
     assert "shopping.txt" in warnings
+    assert "svi2012.csv: left out county codes that are not on the map: 35999 (row 3)" in warnings
+    assert warnings.count("35999") == 1
     assert "shopping.txt" in (release.path / "report.html").read_text()
 
 

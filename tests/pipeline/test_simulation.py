@@ -33,16 +33,7 @@ def finished(project):
     return {path.name: path.stat().st_mtime_ns for path in project.out.glob("simulation/*/[!.]*.json")}
 
 
-@pytest.fixture
-def in_process(monkeypatch):
-    """Replicates run in the test's own process, which has compiled the model already."""
-    monkeypatch.setattr(
-        "bstep_assets.assets.simulation.run_locally",
-        lambda study, keys, _: ((key, run_replicate(study, *key)) for key in keys),
-    )
-
-
-def test_a_killed_study_resumes_without_redoing_finished_replicates(project):
+def test_a_killed_study_resumes_without_redoing_finished_replicates(project, in_process):
     with subprocess.Popen([*COMMAND, *simulate(project, 8)], stderr=subprocess.PIPE) as process:
         wait_for(lambda: finished(project))
         process.kill()

@@ -56,7 +56,7 @@ def backfill_three_replicates(page, address, instance):
 @pytest.mark.browser
 def test_the_platform_is_operated_from_a_browser(project, tmp_path):
     drop_newest_poverty_file(project)
-    (tmp_path / "ui.toml").write_text("[simulation]\nreplicates = 3")
+    (tmp_path / "ui.toml").write_text("[simulation]\nreplicates = 3\nworkers = 1")
     command = [*COMMAND, "ui", "--data", project.data, "--out", project.out, "--offline"]
     command += ["--config", tmp_path / "ui.toml"]
     with browser_page(1500, 950) as page, serving(command) as address, open_instance(project) as instance:

@@ -134,12 +134,8 @@ def test_a_cut_off_map(tmp_path, suffix):
         read_file(path)
 
 
-def test_an_unknown_county(save, tmp_path):
+def test_an_unknown_county_in_a_users_file(save, tmp_path):
     county_map(tmp_path / "map.shp")
-    save("svi2020.csv", "FIPS,EP_DISABL\n01001,12\n01999,13\n")
-    assert (
-        load_folder(tmp_path, DEFAULTS).warnings[0].startswith("svi2020.csv, row 3: county 01999 is unknown")
-    )
     save("mine.csv", "fips,covariate,value\n01998,x,1\n")
     with pytest.raises(InputError, match=r"mine\.csv, row 2: county 01998 is unknown"):
         load_folder(tmp_path, DEFAULTS)

@@ -1,0 +1,122 @@
+"""The manual's commands and examples run, and its tables and links match the code."""
+
+import json
+import re
+import shlex
+from functools import partial
+
+import pytest
+
+import bstep_assets.demo
+import bstep_assets.sources.download.fetch as fetching
+from bstep_assets.cli import bstep as commands
+from bstep_assets.configuring import load_settings, setting_fields
+from bstep_assets.sources import read_file
+from bstep_assets.sources.download.catalogue import load_catalogue
+from tests.commands import bstep, free_port, run_arguments
+from tests.conftest import REPOSITORY, SMALL_STATES
+from tests.mirror import Mirror, stock
+from tests.pipeline.helpers import drop_newest_poverty_file
+
+PAGES = {path: path.read_text() for path in [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]}
+
+
+def blocks(language, page=""):
+    texts = [text for path, text in PAGES.items() if path.name.startswith(page)]
+    return re.findall(rf"```{language}\n(.*?)```", "\n".join(texts), re.DOTALL)
+
+
+def command_lines():
+    lines = re.findall(r"^    (?:\.venv/bin/)?bstep (.*)", "\n".join(PAGES.values()), re.MULTILINE)
+    return [shlex.split(line, comments=True) for line in dict.fromkeys(lines)]
+
+
+@pytest.fixture
+def readers_folder(project, tmp_path, monkeypatch):
+    """The working folder of someone who follows the manual, with two releases."""
+    monkeypatch.chdir(tmp_path)
+    drop_newest_poverty_file(project)
+    poverty = project.data / "census" / "poverty"
+    (poverty / "synthetic_est19all.xlsx").rename(poverty / "est19all.xlsx")
+    bstep(*run_arguments(project))
+    (tmp_path / "districts.csv").write_text(blocks("csv", "outputs")[0])
+    (tmp_path / "bstep.toml").write_text(blocks("toml", "settings")[0])
+    (tmp_path / "claims.csv").write_text(
+        "fips,year,rate\n35001,2020,0.02\n35013,2020,0.01\n35035,2020,0.03\n"
+    )
+
+
+def test_the_commands_run(readers_folder, in_process, monkeypatch):
+    """Downloads come from a local server and the demo is small. The UI's own tests start its server."""
+    real_fetch, small_demo = (
+        fetching.fetch_sources,
+        partial(bstep_assets.demo.write_demo_data, states=SMALL_STATES),
+    )
+    monkeypatch.setattr(bstep_assets.demo, "write_demo_data", small_demo)
+    monkeypatch.setattr("bstep_assets.cli.ui._run_dagster", lambda *_: 0)
+    with Mirror() as mirror:
+        stock(mirror)
+
+        def fetch_beside(data, options, progress):
+            return real_fetch(
+                data.with_name("fetched"), options.model_copy(update={"mirror": mirror.url}), progress
+            )
+
+        monkeypatch.setattr(fetching, "fetch_sources", fetch_beside)
+        for words in command_lines():
+            assert bstep(*words, *(["--port", free_port()] if words[0] == "ui" else [])).stdout, words
+    assert {words[0] for words in command_lines()} == set(commands.commands)
+
+
+def test_the_python_example_runs(small_out, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "out").symlink_to(small_out)
+    names = {}
+    exec(blocks("python")[0], names)
+    assert 0 < names["chance_higher"] < 1
+    assert names["change"]["region"].tolist() == ["South"]
+
+
+def test_the_example_files_are_read(tmp_path):
+    tables = []
+    for text in blocks("csv", "your-own-data"):
+        (tmp_path / "example.csv").write_text(text)
+        tables += read_file(tmp_path / "example.csv").tables
+    assert tables == ["raw_direct_estimates", "raw_proxy_counts", "raw_county_covariates"]
+
+    for text in blocks("toml"):
+        (tmp_path / "example.toml").write_text(text)
+        if "[downloads." in text:
+            assert "clinics" in load_catalogue(tmp_path / "example.toml").downloads
+        else:
+            assert load_settings(tmp_path / "example.toml") != load_settings()
+
+
+def test_every_setting_is_listed_with_its_presets_values():
+    default, paper = load_settings(), load_settings(None, {"preset": "paper"})
+    rows = re.findall(
+        r"^\| `([\w.]+)` \|(.*?)\|(.*?)\|", PAGES[REPOSITORY / "docs/settings.md"], re.MULTILINE
+    )
+    listed = {
+        name: (first.strip(" `"), second.strip(" `") or first.strip(" `")) for name, first, second in rows
+    }
+    for name, _ in setting_fields():
+        if name.startswith(("fetch.", "sources.", "county.sampler.", "county.coefficients")):
+            assert any(name.rpartition(".")[2] in text for text in PAGES.values()), name
+            continue
+        for cell, settings in zip(listed[name], (default, paper), strict=True):
+            value = json.loads(cell.replace("unset", "null"))
+            assert value == pytest.approx(settings.value_at(name), rel=0.001), name
+
+
+def test_links_lead_somewhere():
+    for path, text in PAGES.items():
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            target = (path.parent / file).resolve() if file else path
+            assert target.exists(), (path.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", PAGES[target].lower(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], (
+                    path.name,
+                    anchor,
+                )
