@@ -12,7 +12,7 @@ import bstep_assets.sources.download.fetch as fetching
 from bstep_assets.cli import bstep as commands
 from bstep_assets.configuring import load_settings, setting_fields
 from bstep_assets.sources import read_file
-from bstep_assets.sources.download.catalogue import load_catalogue
+from bstep_assets.sources.download.plan import load_catalogue
 from tests.commands import bstep, free_port, run_arguments
 from tests.conftest import REPOSITORY, SMALL_STATES
 from tests.mirror import Mirror, stock
@@ -87,7 +87,7 @@ def test_the_example_files_are_read(tmp_path):
     for text in blocks("toml"):
         (tmp_path / "example.toml").write_text(text)
         if "[downloads." in text:
-            assert "clinics" in load_catalogue(tmp_path / "example.toml").downloads
+            assert "clinics" in load_catalogue(str(tmp_path / "example.toml")).downloads
         else:
             assert load_settings(tmp_path / "example.toml") != load_settings()
 

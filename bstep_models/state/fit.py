@@ -62,9 +62,7 @@ def model_inputs(data: StateData, settings: StateSettings, as_step: bool = False
     if settings.likelihood == "poisson":
         arrays = poisson_inputs(data)
     else:
-        # Spare slots let the hold-out fit, a period short, use the same compiled model.
-        slots = -(-int(np.bincount(data.survey_states).max()) // 4) * 4
-        arrays = interval_inputs(data, settings.shared_error_sd, slots)
+        arrays = interval_inputs(data, settings.shared_error_sd)
     return arrays | {
         "covariates": data.covariates,
         **national_inputs(data, is_step),

@@ -8,30 +8,43 @@ from bstep_models.state.adjustment import adjusted_years
 from bstep_models.state.data import StateData
 
 
-def interval_inputs(data: StateData, shared_error_sd: float, slots: int) -> dict[str, Array]:
-    """With r = target - design @ log reported risk, the log likelihood is -(|r|^2 - |shared @ r|^2) / 2.
+def interval_inputs(data: StateData, shared_error_sd: float) -> dict[str, Array]:
+    """The log likelihood is -(|r|^2 - |shared @ r|^2) / 2, where for each state
+    r = whiten @ ((log_rate - periods @ log reported risk) x inverse_sd).
 
     Periods correlate by the share of their years that they have in common: 0.5 for NSDUH's
     neighbours. An error common to all states has the same correlation; it is integrated out.
     """
-    states, years = len(data.states), len(data.years)
-    design, target = np.zeros((states, slots, years)), np.zeros((states, slots))
-    common = np.zeros((states, slots, years))
-    covered, state_of_row = data.survey_years, data.survey_states
-    for state in np.unique(state_of_row):
-        rows = state_of_row == state
-        count, spans = rows.sum(), covered[rows].sum(axis=1, keepdims=True)
-        year_loadings = covered[rows] / np.sqrt(spans)
-        log_sd = data.surveys.loc[rows, "log_sd"].to_numpy(float)
+    covered, slot_of_row = np.unique(data.survey_years, axis=0, return_inverse=True)
+    # Spare slots let the hold-out fit, a period short, use the same compiled model.
+    covered = np.pad(covered, [(0, -len(covered) % 4), (0, 0)])
+    (slots, years), states = covered.shape, len(data.states)
+    spans = np.maximum(covered.sum(axis=1, keepdims=True), 1)
+    year_loadings = covered / np.sqrt(spans)
+
+    log_rate, inverse_sd = np.zeros((2, states, slots))
+    log_rate[data.survey_states, slot_of_row] = np.log(data.surveys["rate"].to_numpy(float))
+    inverse_sd[data.survey_states, slot_of_row] = 1 / data.surveys["log_sd"].to_numpy(float)
+    whiten = np.zeros((states, slots, slots))
+    for state, present in enumerate(inverse_sd > 0):
         # The jitter keeps a period that is the union of others from making this singular.
-        correlation = year_loadings @ year_loadings.T + 1e-9 * np.eye(count)
-        whiten = solve_triangular(np.linalg.cholesky(correlation), np.diag(1 / log_sd), lower=True)
-        design[state, :count] = whiten @ (covered[rows] / spans)
-        target[state, :count] = whiten @ np.log(data.surveys.loc[rows, "rate"].to_numpy(float))
-        common[state, :count] = whiten @ year_loadings * shared_error_sd
-    loadings = common.reshape(-1, years)
+        correlation = year_loadings[present] @ year_loadings[present].T + 1e-9 * np.eye(present.sum())
+        whiten[state][np.ix_(present, present)] = np.linalg.inv(np.linalg.cholesky(correlation))
+
+    loadings = shared_error_sd * (whiten * inverse_sd[:, None] @ year_loadings).reshape(-1, years)
     factor = np.linalg.cholesky(np.eye(years) + loadings.T @ loadings)
-    return {"design": design, "target": target, "shared": solve_triangular(factor, loadings.T, lower=True)}
+    return {
+        "periods": covered / spans,
+        "log_rate": log_rate,
+        "inverse_sd": inverse_sd,
+        "whiten": _one_if_alike(whiten),
+        "shared": solve_triangular(factor, loadings.T, lower=True),
+    }
+
+
+def _one_if_alike(by_state: Array) -> Array:
+    """States usually have the same periods, and one matrix for all makes sampling much quicker."""
+    return by_state[0] if (by_state == by_state[0]).all() else by_state
 
 
 def national_inputs(data: StateData, is_step: bool) -> dict[str, Array]:
@@ -74,6 +87,6 @@ def poisson_inputs(data: StateData) -> dict[str, Array]:
         "cases": cases,
         "pivot": pivot,
         "log_rate": np.log(pivot / population),
-        "carry": carry,
-        "bridge": bridge,
+        "carry": _one_if_alike(carry),
+        "bridge": _one_if_alike(bridge),
     }

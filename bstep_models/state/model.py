@@ -75,7 +75,8 @@ def _fit_intervals(
     effect = state_sd * (pm.ZeroSumNormal if zero_sum else pm.Normal)("state_deviates", shape=states)
     steps = pm.Normal("state_steps", shape=(states, len(years)))
     level = effect[:, None] + walk_sd * (steps @ walk_basis(years).T)
-    residual = (inputs["target"] - _each_state(inputs["design"], offset + level)).ravel()
+    errors = (inputs["log_rate"] - (offset + level) @ inputs["periods"].T) * inputs["inverse_sd"]
+    residual = _each_state(inputs["whiten"], errors).ravel()
     shared = inputs["shared"] @ residual
     pm.Potential("surveys", -0.5 * (residual @ residual - shared @ shared))
     return level, effect
@@ -106,4 +107,4 @@ def _fit_counts(
 
 
 def _each_state(matrices: Any, vectors: Any) -> Any:
-    return (matrices * vectors[:, None, :]).sum(axis=-1)
+    return vectors @ matrices.T if matrices.ndim == 2 else (matrices * vectors[:, None, :]).sum(axis=-1)

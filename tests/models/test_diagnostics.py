@@ -26,3 +26,17 @@ def test_a_draw_that_is_not_a_number_fails():
     draws = np.random.default_rng(0).standard_normal((4, 400))
     draws[0, 0] = np.nan
     assert not diagnose({"x": xr.DataArray(draws, dims=("chain", "draw"))}).converged
+
+
+def test_diagnostics_name_what_has_not_mixed_and_skip_constants():
+    values = np.random.default_rng(0).normal(size=(4, 1000, 3))
+    values[0, :, 1] += 1
+    values[..., 2] = 1
+    draws = xr.DataArray(values, {"state": ["01", "02", "03"]}, ("chain", "draw", "state"))
+    found = diagnose({"risk": draws})
+    assert (found.quantities["quantity"].tolist(), found.failing["quantity"].tolist()) == (
+        ["risk[01]", "risk[02]"],
+        ["risk[02]"],
+    )
+    assert diagnose({"risk": draws[..., :1]}).converged
+    assert not diagnose({"risk": draws[..., :1]}, divergent_share=0.005).converged

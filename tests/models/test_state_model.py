@@ -3,10 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 from scipy import stats
 
-from bstep_models.diagnostics import diagnose
 from bstep_models.settings import SamplerSettings, StateSettings
 from bstep_models.simulation.truth import noisy_surveys, with_ratios
 from bstep_models.state.adjustment import lower_bounds
@@ -25,16 +23,23 @@ def with_rates(rates):
     return replace(DESIGN, surveys=with_ratios(surveys, 2016, 2020))
 
 
-def test_the_likelihood_is_a_normal_with_overlapping_and_shared_errors():
-    arrays, surveys = interval_inputs(DATA, 0.035, slots=8), DATA.surveys
+@pytest.mark.parametrize("missing", [[], [1, 9, 34]], ids=["complete", "states lack different periods"])
+def test_the_likelihood_is_a_normal_with_overlapping_and_shared_errors(missing):
+    from bstep_models.state.model import _each_state
+
+    surveys = DATA.surveys.drop(DATA.surveys.index[missing])
+    data = replace(DATA, surveys=surveys)
+    arrays = interval_inputs(data, 0.035)
+    assert arrays["whiten"].ndim == (3 if missing else 2)
     apart = np.abs(surveys["end_year"].to_numpy()[:, None] - surveys["end_year"].to_numpy())
-    same_state = DATA.survey_states[:, None] == DATA.survey_states
+    same_state = data.survey_states[:, None] == data.survey_states
     covariance = np.select([apart == 0, apart == 1], [1, 0.5]) * (0.15**2 * same_state + 0.035**2)
     gaps = []
     for field in np.random.default_rng(0).normal(-5, 0.3, (3, 5, 16)):
-        residual = (arrays["target"] - np.einsum("spt,st->sp", arrays["design"], field)).ravel()
+        errors = (arrays["log_rate"] - field @ arrays["periods"].T) * arrays["inverse_sd"]
+        residual = _each_state(arrays["whiten"], errors).ravel()
         ours = -0.5 * (residual @ residual - ((arrays["shared"] @ residual) ** 2).sum())
-        means = (field[DATA.survey_states] * DATA.survey_years).sum(axis=1) / 2
+        means = (field[data.survey_states] * data.survey_years).sum(axis=1) / 2
         gaps.append(ours - stats.multivariate_normal(means, covariance).logpdf(np.log(surveys["rate"])))
     assert np.ptp(gaps) < 1e-4
 
@@ -134,17 +139,3 @@ def test_counts_pin_their_years_and_the_walk_bridges_the_rest():
     assert float(fit.posterior["walk_sd"].median()) == pytest.approx(
         steps.std(axis=0, ddof=1).mean(), rel=0.25
     )
-
-
-def test_diagnostics_name_what_has_not_mixed_and_skip_constants():
-    values = np.random.default_rng(0).normal(size=(4, 1000, 3))
-    values[0, :, 1] += 1
-    values[..., 2] = 1
-    draws = xr.DataArray(values, {"state": ["01", "02", "03"]}, ("chain", "draw", "state"))
-    found = diagnose({"risk": draws})
-    assert (found.quantities["quantity"].tolist(), found.failing["quantity"].tolist()) == (
-        ["risk[01]", "risk[02]"],
-        ["risk[02]"],
-    )
-    assert diagnose({"risk": draws[..., :1]}).converged
-    assert not diagnose({"risk": draws[..., :1]}, divergent_share=0.005).converged
