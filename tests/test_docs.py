@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 from functools import partial
+from importlib import import_module
 
 import pytest
 
@@ -53,7 +54,7 @@ def test_the_commands_run(readers_folder, in_process, monkeypatch):
         partial(bstep_assets.demo.write_demo_data, states=SMALL_STATES),
     )
     monkeypatch.setattr(bstep_assets.demo, "write_demo_data", small_demo)
-    monkeypatch.setattr("bstep_assets.cli.ui._run_dagster", lambda *_: 0)
+    monkeypatch.setattr(import_module("bstep_assets.cli.ui"), "_run_dagster", lambda *_: 0)
     with Mirror() as mirror:
         stock(mirror)
 
@@ -105,8 +106,8 @@ def test_every_setting_is_listed_with_its_presets_values():
             assert any(name.rpartition(".")[2] in text for text in PAGES.values()), name
             continue
         for cell, settings in zip(listed[name], (default, paper), strict=True):
-            value = json.loads(cell.replace("unset", "null"))
-            assert value == pytest.approx(settings.value_at(name), rel=0.001), name
+            shown, value = json.loads(cell.replace("unset", "null")), settings.value_at(name)
+            assert shown == (pytest.approx(value, rel=0.001) if isinstance(value, float) else value), name
 
 
 def test_links_lead_somewhere():

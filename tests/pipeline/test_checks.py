@@ -45,7 +45,7 @@ def test_missing_covariates_and_strange_files_are_warnings_in_the_results(projec
     bstep(*run_arguments(project))
     release = open_release(project.out)
     warnings = " ".join(release.manifest["warnings"])
-    assert warnings.count("has no input file and was dropped") == 5
+    assert warnings.count("has no input file and was dropped") == 4  # all but disability
     assert "shopping.txt" in warnings
     assert "svi2012.csv: left out county codes that are not on the map: 35999 (row 3)" in warnings
     assert warnings.count("35999") == 1
