@@ -109,6 +109,7 @@ def test_a_new_survey_gives_a_second_release_with_revisions(real_data, real_out,
 def test_the_papers_preset_converges(real_data, tmp_path):
     bstep("run", "--data", real_data / "sources", "--out", tmp_path, "--offline", "--preset", "paper")
     release = open_release(tmp_path)
+    print(release.table("parameters").query("stage == 'state'").round(3).to_string())
     assert release.table("convergence")["max_rhat"].max() <= 1.01
     states = release.table("state_estimates")
     assert (states["adjustment_lower"] >= states["adjustment_bound"] - 1e-6).all()
@@ -122,5 +123,6 @@ def test_the_papers_preset_converges(real_data, tmp_path):
 
 def test_another_outcome_is_split_with_no_code_change(real_data, tmp_path):
     scores = split_chlamydia(real_data / "sources", real_data / "validation", tmp_path)
+    print(scores.round(3).to_string())
     assert scores.set_index("method").loc["bstep", "skill_lower"] > 0
     shutil.rmtree(tmp_path)
