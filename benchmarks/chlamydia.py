@@ -16,6 +16,7 @@ from bstep_assets.validation import validate
 def split_chlamydia(sources: Path, validation: Path, work: Path) -> pd.DataFrame:
     data, counts = work / "chlamydia_data", pd.read_csv(validation / "chlamydia.csv", dtype={"fips": str})
     shutil.copytree(sources / "census", data / "census", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    counts = counts.dropna(subset="population")  # Connecticut has none after 2019
     states = counts.groupby([counts["fips"].str[:2].rename("state"), "year"])[["cases", "population"]].sum()
     states.to_csv(data / "state_counts.csv")
     project = Project(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import common
+from bstep_assets.pipeline.compiling import claim_compile_folder
 from bstep_assets.project import Project
 from bstep_assets.simulation.inputs import load_study
 from bstep_models.county.evidence import direct_observations, proxy_observations
@@ -81,6 +82,7 @@ def simulated_proxies(project: Project, replicates: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
+    claim_compile_folder()
     parser = common.parser(__doc__, validation=True)
     parser.add_argument("--replicates", type=int, default=10)
     arguments = parser.parse_args()

@@ -61,8 +61,8 @@ def test_the_harmonised_inputs_match_published_totals(real_out):
     people = query(real_out, "from population").pivot(index="year", columns="fips", values="population")
     assert people.loc[2023].sum() == pytest.approx(289.5e6, rel=0.002)
     changes = people.filter(regex="^09").pct_change().abs().stack()
-    # The one jump is the Census's own: its town file has Mansfield, in Tolland County, gain 6,000 people.
-    assert changes.index[changes > 0.025].tolist() == [(2021, "09013")]
+    # The one dip is the Census's own: Mansfield, in Tolland County, has 6,000 fewer people in 2020.
+    assert changes.index[changes > 0.025].tolist() == [(2020, "09013"), (2021, "09013")]
     assert len(query(real_out, "from county_neighbours")) == 9155
     assert query(real_out, "select avg(is_suppressed::int) from death_rates").iloc[0, 0] == pytest.approx(
         0.79, abs=0.01
