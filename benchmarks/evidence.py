@@ -54,31 +54,25 @@ def skill_with_half_of_north_carolina(project: Project, validation: Path, splits
 
 
 def simulated_proxies(project: Project, replicates: int) -> pd.DataFrame:
-    """County errors in the `paper` scenario, with a proxy for the whole country or for one state."""
+    """Errors in North Carolina's counties in the `paper` scenario, when that state has a proxy."""
     study, rows = load_study(project)[0], []
     country = study.country
+    chosen = country.state_of_county == NORTH_CAROLINA
     for replicate in range(replicates):
         rng = replicate_rng("paper", replicate)
         truth, totals, _ = simulate_and_fit_states(study, "paper", rng)
-        tables = {name: proxy_counts(country, truth, *shape, rng) for name, shape in PROXIES.items()}
-        without = quantiles(fit_counties(country, totals, study.county, replicate, (), project.cores).risk)
-        for area, prefix in (("nation", ""), ("one state", NORTH_CAROLINA)):
-            chosen = np.char.startswith(country.counties, prefix)
-            found = {"none": without}
-            for name, table in tables.items():
-                evidence = proxy_observations(country, table[table["fips"].str.startswith(prefix)])
-                found[name] = quantiles(
-                    fit_counties(country, totals, study.county, replicate, evidence, project.cores).risk
-                )
-            scores = {
-                name: errors([bound[chosen] for bound in bounds], truth[chosen])
-                for name, bounds in found.items()
-            }
-            rows += [
-                {"area": area, "proxy": name, **score, "mre_change": score["mre"] / scores["none"]["mre"] - 1}
-                for name, score in scores.items()
-            ]
-    return average_replicates(pd.DataFrame(rows), ["area", "proxy"], ("mre", "mre_change", "coverage"))
+        evidence, scores = {"none": []}, {}
+        for name, shape in PROXIES.items():
+            table = proxy_counts(country, truth, *shape, rng)
+            evidence[name] = proxy_observations(country, table[table["fips"].str.startswith(NORTH_CAROLINA)])
+        for name, given in evidence.items():
+            risk = fit_counties(country, totals, study.county, replicate, given, project.cores).risk
+            scores[name] = errors(quantiles(risk[chosen]), truth[chosen])
+        rows += [
+            {"proxy": name, **score, "mre_change": score["mre"] / scores["none"]["mre"] - 1}
+            for name, score in scores.items()
+        ]
+    return average_replicates(pd.DataFrame(rows), ["proxy"], ("mre", "mre_change", "coverage"))
 
 
 if __name__ == "__main__":
