@@ -27,7 +27,8 @@ class Outcome:
 
 def bstep(*arguments, fails=False):
     """Runs a command in this process, which keeps its compiled models from one test to the next."""
-    stdout, stderr, status = io.StringIO(), io.StringIO(), 0
+    stdout = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)  # some commands print bytes
+    stderr, status = io.StringIO(), 0
     with (
         mock.patch.object(sys, "argv", ["bstep", *map(str, arguments)]),
         contextlib.redirect_stdout(stdout),
@@ -40,9 +41,10 @@ def bstep(*arguments, fails=False):
     if isinstance(status, str):
         stderr.write(status)
         status = 1
-    assert (status != 0) == fails, stdout.getvalue() + stderr.getvalue()
+    printed = stdout.buffer.getvalue().decode()
+    assert (status != 0) == fails, printed + stderr.getvalue()
     assert "Stack Trace" not in stderr.getvalue()
-    return Outcome(status, stdout.getvalue(), stderr.getvalue())
+    return Outcome(status, printed, stderr.getvalue())
 
 
 def run_arguments(project):

@@ -29,7 +29,7 @@ def blocks(language, page=""):
 
 def command_lines():
     lines = re.findall(r"^    (?:\.venv/bin/)?bstep (.*)", "\n".join(PAGES.values()), re.MULTILINE)
-    return [shlex.split(line, comments=True) for line in dict.fromkeys(lines)]
+    return list(dict.fromkeys(tuple(shlex.split(line, comments=True)) for line in lines))
 
 
 @pytest.fixture
