@@ -19,7 +19,8 @@ from bstep_assets.pipeline.compiling import claim_compile_folder
 from bstep_assets.project import Project
 from bstep_assets.simulation.inputs import load_study
 from bstep_models.country import Country
-from bstep_models.county.fit import draw_cases, fit_counties
+from bstep_models.county.cases import draw_cases
+from bstep_models.county.fit import fit_counties
 from bstep_models.county.mcmc import compile_county_model
 from bstep_models.county.model import county_model
 from bstep_models.diagnostics import diagnose

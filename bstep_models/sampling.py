@@ -13,7 +13,7 @@ from bstep_models.settings import SamplerSettings
 
 log = logging.getLogger(__name__)
 
-TARGET_ACCEPT_BY_ATTEMPT = (0.91, 0.95, 0.98, 0.99)
+TARGET_ACCEPT_BY_ATTEMPT = (0.85, 0.95, 0.98, 0.99)
 
 
 def compile_model(model: Any, keep: list[str]) -> Any:

@@ -14,7 +14,7 @@ class Section(BaseModel):
 class SamplerSettings(Section):
     chains: int = Field(default=4, ge=2, le=16, description="Markov chains.")
     tune: int = Field(default=400, ge=10, le=20_000, description="Warm-up steps a chain.")
-    draws: int = Field(default=1250, ge=10, le=20_000, description="Kept steps a chain.")
+    draws: int = Field(default=1000, ge=10, le=20_000, description="Kept steps a chain.")
     attempts: int = Field(
         default=3, ge=1, le=4, description="Tries to converge, each with twice the steps of the last."
     )

@@ -13,8 +13,9 @@ from bstep_assets.pipeline.compiling import claim_compile_folder
 from bstep_assets.pipeline.steps import Build, Product, step
 from bstep_assets.settings import CovariateSettings
 from bstep_models.country import Country
+from bstep_models.county.cases import draw_cases
 from bstep_models.county.evidence import direct_observations, proxy_observations
-from bstep_models.county.fit import CountyFit, coherence_error, draw_cases, fit_counties
+from bstep_models.county.fit import CountyFit, coherence_error, fit_counties
 from bstep_models.state.totals import StateTotals
 from bstep_models.summaries import long_table, summarise_parameters
 

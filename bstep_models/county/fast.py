@@ -1,5 +1,9 @@
 """The fast engine: independent draws of Stage II by nested Laplace and Matheron's rule."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -70,9 +74,11 @@ def _draw(
         touched = np.flatnonzero(np.diff(block.indptr))
         return touched, block[touched] @ log_risk[counties].reshape(-1, draws)
 
-    effects = _prior_effects(linear, effect_scales, rng)
+    tasks: list[Callable[[], Any]] = [partial(_prior_effects, linear, effect_scales, rng)]
+    tasks += [partial(draw_walks, state) for state in range(len(blocks))]
+    effects, *walk_parts = map_in_threads(lambda task: task(), tasks, threads)
     predicted = linear.predict(effects)
-    for touched, walk_part in map_in_threads(draw_walks, range(len(blocks)), threads):
+    for touched, walk_part in walk_parts:
         predicted[touched] += walk_part
 
     levels = model.observations.levels

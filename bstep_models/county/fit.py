@@ -62,23 +62,6 @@ def scale_to_states(country: Country, log_risk: Array, state_risk: Array, thread
     return log_risk
 
 
-def draw_cases(country: Country, risk: Array, totals: StateTotals, seed: int, threads: int = 1) -> Array:
-    """Whole-number cases: a multinomial split of each draw's rounded state total."""
-    cases = np.empty(risk.shape, np.int32)
-    streams = np.random.default_rng(seed).spawn(len(country.states))
-    state_cases = np.rint(totals.passed_cases).astype(np.int64)
-
-    def split(state: int) -> None:
-        counties = country.state_slices[state]
-        for year in range(len(country.years)):
-            shares = np.multiply(risk[counties, year].T, country.population[counties, year], order="C")
-            shares /= shares.sum(axis=1, keepdims=True)
-            cases[counties, year] = streams[state].multinomial(state_cases[state, year], shares).T
-
-    map_in_threads(split, range(len(country.states)), threads)
-    return cases
-
-
 def coherence_error(country: Country, risk: Array, totals: StateTotals) -> Array:
     """State x year: the largest relative gap, over draws, between the counties' sum and the state's total."""
     sums = [np.einsum("ct,ctd->td", country.population[c], risk[c]) for c in country.state_slices]

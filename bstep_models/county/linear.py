@@ -54,8 +54,8 @@ class LinearModel:
     def loading_and_variance(self, scales: Scales) -> tuple[Array, Array]:
         """Each observation's loading and error variance."""
         observations = self.model.observations
-        loading = np.insert(scales.loading, 0, 1.0)[observations.proxy]
-        noise = np.insert(scales.noise, 0, 0.0)[observations.proxy]
+        loading = np.append(1.0, scales.loading)[observations.proxy]
+        noise = np.append(0.0, scales.noise)[observations.proxy]
         return loading, observations.error_variance + noise**2
 
     def predict(self, effects: Effects) -> Array:

@@ -45,11 +45,10 @@ def _national_ratio(data: StateData) -> Array:
     return (ratio * nearest).sum(axis=0) / nearest.sum(axis=0)
 
 
-def log_adjustment(adjustment: str, inputs: dict[str, Any], shape: tuple[int, int], national_gap: Any) -> Any:
+def log_adjustment(adjustment: str, inputs: dict[str, Any], shape: tuple[int, int]) -> Any:
     """Adds the adjustment's priors to the open PyMC model.
 
-    The free step is in every model, switched by the input `is_step`, so that the sensitivity
-    fit needs no second compilation. Whichever part is off just samples its prior.
+    The input `is_step` switches the bounds off. The jump itself is then one of the fixed effects.
     """
     import pymc as pm
     import pytensor.tensor as pt
@@ -61,9 +60,6 @@ def log_adjustment(adjustment: str, inputs: dict[str, Any], shape: tuple[int, in
     if adjustment == "independent":
         bounded = pt.log(lower + (1 - lower) * pm.Uniform("adjustment_position", shape=shape))
     else:
-        # Uniform(0, 1), folded at 0, where its posterior piles up and a logit would mix slowly.
-        position = pt.erf(pt.abs(pm.Normal("adjustment_position")) / 2**0.5)
-        national = pt.log(lower[0] + (1 - lower[0]) * position)
+        national = pt.log(lower[0] + (1 - lower[0]) * pm.Uniform("adjustment_position"))
         bounded = adjusted * pt.minimum(national + deviation, 0.0)
-    step = adjusted * (deviation + national_gap - pm.Normal("step", 0, STEP_SD))
-    return inputs["is_step"] * step + (1 - inputs["is_step"]) * bounded
+    return inputs["is_step"] * adjusted * deviation + (1 - inputs["is_step"]) * bounded

@@ -1,34 +1,34 @@
 """Stage I as a PyMC model: log risk = intercept + covariates + state effect + state walk + national walk."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bstep_models.arrays import Array, walk_basis, walk_start
+from bstep_models.arrays import Array, walk_start
 from bstep_models.settings import StateSettings
 from bstep_models.state.adjustment import log_adjustment
-from bstep_models.state.priors import STATE_SCALE_PRIOR, WALK_PRECISION_SCALE, WALK_SCALE_PRIOR
+from bstep_models.state.intervals import collapse
+from bstep_models.state.priors import (
+    STATE_SCALE_PRIOR,
+    WALK_PRECISION_SCALE,
+    WALK_SCALE_PRIOR,
+    effects_sum_to_zero,
+)
+
+
+class Scales(NamedTuple):
+    national_walk: Any
+    state: Any
+    walk: Any
 
 
 def build_model(arrays: dict[str, Array], years: Array, settings: StateSettings) -> Any:
-    states, _, covariates = arrays["covariates"].shape
-    shape = (states, len(years))
+    shape = (len(arrays["log_rate"]), len(years))
     with pm.Model(check_bounds=False) as model:
         inputs = _unpacked(pm.Data("inputs", packed(arrays), shape=packed(arrays).shape), arrays)
-        common = pm.Normal("intercept", settings.intercept_mean, settings.intercept_sd) + pt.zeros(shape)
-        national_gap = 0.0
-        if settings.national_walk:
-            steps = pm.HalfNormal("national_walk_sd", WALK_SCALE_PRIOR) * pm.Normal(
-                "national_steps", shape=len(years) - 1
-            )
-            common += inputs["national_basis"] @ steps
-            national_gap = inputs["national_gap"] @ steps
-        if covariates:
-            coefficient = pm.Normal("coefficient", 0, settings.coefficient_sd, shape=covariates)
-            common += (inputs["covariates"].reshape((-1, covariates)) @ coefficient).reshape(shape)
-
+        national_sd = pm.HalfNormal("national_walk_sd", WALK_SCALE_PRIOR) if settings.national_walk else 1.0
         if settings.walk_prior == "gamma":
             walk_sd = pm.Deterministic(
                 "walk_sd", pm.Gamma("walk_precision", alpha=1, beta=1 / WALK_PRECISION_SCALE) ** -0.5
@@ -39,12 +39,12 @@ def build_model(arrays: dict[str, Array], years: Array, settings: StateSettings)
             "state_effect_sd", STATE_SCALE_PRIOR, settings.least_state_sd
         )
 
-        adjustment = log_adjustment(settings.adjustment, inputs, shape, national_gap)
-        state_part = _fit_counts if settings.likelihood == "poisson" else _fit_intervals
-        level, effect = state_part(inputs, common - adjustment, state_sd, walk_sd, states, years)
-        pm.Deterministic("log_risk", common + level)
-        pm.Deterministic("log_adjustment", adjustment)
-        pm.Deterministic("state_effect", effect)
+        adjustment = pm.Deterministic("log_adjustment", log_adjustment(settings.adjustment, inputs, shape))
+        offset, scales = settings.intercept_mean - adjustment, Scales(national_sd, state_sd, walk_sd)
+        if settings.likelihood == "poisson":
+            _fit_counts(inputs, offset, scales, years)
+        else:
+            _fit_intervals(inputs, offset, scales, effects_sum_to_zero(settings, shape[0]))
     return model
 
 
@@ -67,31 +67,45 @@ def _floored_scale(name: str, prior_sd: float, floor: float) -> Any:
     return pm.Deterministic(name, pt.sqrt(floor**2 + pm.Normal(f"{name}_excess", 0, prior_sd) ** 2))
 
 
-def _fit_intervals(
-    inputs: dict[str, Any], offset: Any, state_sd: Any, walk_sd: Any, states: int, years: Array
-) -> tuple[Any, Any]:
-    """Survey intervals are wide beside the prior's steps, so the non-centred form samples best."""
-    zero_sum = not isinstance(state_sd, float) and states > 1
-    effect = state_sd * (pm.ZeroSumNormal if zero_sum else pm.Normal)("state_deviates", shape=states)
-    steps = pm.Normal("state_steps", shape=(states, len(years)))
-    level = effect[:, None] + walk_sd * (steps @ walk_basis(years).T)
-    errors = (inputs["log_rate"] - (offset + level) @ inputs["periods"].T) * inputs["inverse_sd"]
-    residual = _each_state(inputs["whiten"], errors).ravel()
-    shared = inputs["shared"] @ residual
-    pm.Potential("surveys", -0.5 * (residual @ residual - shared @ shared))
-    return level, effect
+def _fixed_sd(inputs: dict[str, Any], scales: Scales) -> Any:
+    return pt.switch(inputs["prior_sd"] > 0, inputs["prior_sd"], scales.national_walk)
 
 
-def _fit_counts(
-    inputs: dict[str, Any], offset: Any, state_sd: Any, walk_sd: Any, states: int, years: Array
-) -> tuple[Any, Any]:
+def _fit_intervals(inputs: dict[str, Any], offset: Any, scales: Scales, zero_sum: bool) -> None:
+    """The fixed effects are sampled as deviates from roughly where the surveys put them.
+
+    That changes variables and not the model. Without it, the adjustment could move only as fast as the
+    national walk followed.
+    """
+    errors = inputs["log_rate"] - offset @ inputs["periods"].T
+    residual = _each_state(inputs["rotate"], errors).ravel()
+    precision = inputs["base_precision"] + inputs["walk_precision"] / scales.national_walk**2
+    deviates = pm.Flat("fixed_deviates", shape=precision.type.shape)
+    on_axes = inputs["score"] @ residual / precision + deviates / pt.sqrt(precision)
+    fixed, prior_sd = pm.Deterministic("fixed", inputs["axes"] @ on_axes), _fixed_sd(inputs, scales)
+    pm.Potential("fixed_prior", -0.5 * ((fixed / prior_sd) ** 2 + pt.log(prior_sd**2 * precision)).sum())
+
+    residual = (residual - fixed @ inputs["design"]).reshape(errors.type.shape)
+    log_likelihood, collapsed = collapse(inputs, residual, scales.state, scales.walk, zero_sum, pt.log)
+    pm.Potential("surveys", log_likelihood)
+    for name, value in collapsed._asdict().items():
+        pm.Deterministic(name, value)
+
+
+def _fit_counts(inputs: dict[str, Any], offset: Any, scales: Scales, years: Array) -> None:
     """Counts pin reported risk to a fraction of a percent, so it is sampled directly where counted.
 
     Other years are a non-centred bridge between those. The state effect is integrated out of the
     walk's start, then drawn given it.
     """
     observed, pivot = inputs["observed"], inputs["pivot"]
-    deviate = pm.Flat("cell_deviates", shape=(states, len(years)))
+    (_, state_sd, walk_sd), shape = scales, observed.type.shape
+    deviates = pm.Normal("fixed_deviates", shape=inputs["prior_sd"].type.shape)
+    offset += (pm.Deterministic("fixed", _fixed_sd(inputs, scales) * deviates) @ inputs["design"]).reshape(
+        shape
+    )
+
+    deviate = pm.Flat("cell_deviates", shape=shape)
     excess = observed * deviate / pt.sqrt(pivot)
     pm.Potential("surveys", (inputs["cases"] * excess - pivot * pt.expm1(excess)).sum())
 
@@ -103,7 +117,10 @@ def _fit_counts(
     pm.Potential("bridge_jacobian", (1 - observed).sum() * pt.log(walk_sd))
 
     weight = state_sd / start_sd
-    return level, weight**2 * start + weight * walk_sd * pm.Normal("state_deviates", shape=states)
+    pm.Deterministic("level", level)
+    pm.Deterministic(
+        "state_effect", weight * (weight * start + walk_sd * pm.Normal("state_deviates", shape=shape[0]))
+    )
 
 
 def _each_state(matrices: Any, vectors: Any) -> Any:

@@ -7,10 +7,15 @@ from scipy import stats
 from bstep_models.arrays import Array
 from bstep_models.settings import StateSettings
 
-PARAMETERS = ("intercept", "coefficient", "walk_sd", "national_walk_sd", "state_effect_sd")
+SCALES = ("walk_sd", "national_walk_sd", "state_effect_sd")
+PARAMETERS = ("intercept", "coefficient", *SCALES)
 STATE_SCALE_PRIOR = 0.5
 WALK_SCALE_PRIOR = 0.1
 WALK_PRECISION_SCALE = 100.0
+
+
+def effects_sum_to_zero(settings: StateSettings, states: int) -> bool:
+    return settings.state_effect_sd is None and states > 1
 
 
 def posterior_parameters(posterior: xr.Dataset) -> dict[str, Array]:

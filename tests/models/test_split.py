@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bstep_models.county.fit import coherence_error, draw_cases, fit_counties, scale_to_states
+from bstep_models.county.cases import draw_cases
+from bstep_models.county.fit import coherence_error, fit_counties, scale_to_states
 from bstep_models.regions import sum_to_regions, summarise_change
 from bstep_models.settings import CountySettings
 from bstep_models.summaries import (
@@ -40,19 +41,6 @@ def test_the_coherence_measure_sees_one_wrong_draw():
     risk = totals.risk[country.state_index].copy()
     risk[country.state_slices[2], 1, 3] *= 1.01
     assert np.argwhere(coherence_error(country, risk, totals) > 1e-5).tolist() == [[2, 1]]
-
-
-def test_cases_have_the_multinomial_mean_and_covariance():
-    country = grid_country([4])
-    totals = totals_around(country, draws=20_000, sd=0)
-    risk = totals.risk[country.state_index]
-    cases, shares = (
-        draw_cases(country, risk, totals, 0)[:, 0],
-        country.population[:, 0] / country.state_population[0, 0],
-    )
-    total = cases[:, 0].sum()
-    np.testing.assert_allclose(cases.mean(axis=1), total * shares, rtol=0.003)
-    np.testing.assert_allclose(np.cov(cases), total * (np.diag(shares) - np.outer(shares, shares)), rtol=0.1)
 
 
 def test_quantiles_match_numpy():

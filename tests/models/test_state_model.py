@@ -3,14 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 from bstep_models.settings import SamplerSettings, StateSettings
 from bstep_models.simulation.truth import noisy_surveys, with_ratios
 from bstep_models.state.adjustment import lower_bounds
 from bstep_models.state.fit import fit_states
 from bstep_models.state.holdout import forecast_surveys, hold_out_last_period
-from bstep_models.state.likelihood import interval_inputs
 from tests.models.maps import NSDUH_END_YEARS, survey_design
 
 DESIGN = survey_design()
@@ -21,27 +19,6 @@ DATA = noisy_surveys(DESIGN, TRUTH * np.where(DESIGN.years >= 2020, 1.1, 1), Tru
 def with_rates(rates):
     surveys = DESIGN.surveys.assign(rate=np.tile(rates, 5), cases=np.tile(rates, 5) * 2e6)
     return replace(DESIGN, surveys=with_ratios(surveys, 2016, 2020))
-
-
-@pytest.mark.parametrize("missing", [[], [1, 9, 34]], ids=["complete", "states lack different periods"])
-def test_the_likelihood_is_a_normal_with_overlapping_and_shared_errors(missing):
-    from bstep_models.state.model import _each_state
-
-    surveys = DATA.surveys.drop(DATA.surveys.index[missing])
-    data = replace(DATA, surveys=surveys)
-    arrays = interval_inputs(data, 0.035)
-    assert arrays["whiten"].ndim == (3 if missing else 2)
-    apart = np.abs(surveys["end_year"].to_numpy()[:, None] - surveys["end_year"].to_numpy())
-    same_state = data.survey_states[:, None] == data.survey_states
-    covariance = np.select([apart == 0, apart == 1], [1, 0.5]) * (0.15**2 * same_state + 0.035**2)
-    gaps = []
-    for field in np.random.default_rng(0).normal(-5, 0.3, (3, 5, 16)):
-        errors = (arrays["log_rate"] - field @ arrays["periods"].T) * arrays["inverse_sd"]
-        residual = _each_state(arrays["whiten"], errors).ravel()
-        ours = -0.5 * (residual @ residual - ((arrays["shared"] @ residual) ** 2).sum())
-        means = (field[data.survey_states] * data.survey_years).sum(axis=1) / 2
-        gaps.append(ours - stats.multivariate_normal(means, covariance).logpdf(np.log(surveys["rate"])))
-    assert np.ptp(gaps) < 1e-4
 
 
 def test_bounds_follow_the_papers_equation_and_never_pass_one():

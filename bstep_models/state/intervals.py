@@ -1,0 +1,131 @@
+"""The interval likelihood, with each state's effect and walk integrated out.
+
+Both are Gaussian given the other parameters. NUTS is spared some 900 dimensions, and they are drawn
+exactly afterwards.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag, eigh
+
+from bstep_models.arrays import Array, walk_basis
+from bstep_models.settings import StateSettings
+from bstep_models.state.data import StateData
+from bstep_models.state.fixed import FixedEffects
+from bstep_models.state.priors import effects_sum_to_zero
+
+# Only the sampler's speed depends on these.
+TYPICAL_STATE_SD, TYPICAL_WALK_SD = 0.25, 0.05
+
+
+class Collapsed(NamedTuple):
+    """What the surveys say of the states' own parts, given the rest. Any leading axes are draws."""
+
+    residual: Any  # state x slot: left for the effect, the walk and unit errors to explain
+    effect_mean: Any  # by state, before the effects are made to sum to zero
+    effect_variance: Any
+
+
+def interval_inputs(data: StateData, fixed: FixedEffects, settings: StateSettings) -> dict[str, Array]:
+    """`rotate` turns a state's log errors by period into independent unit errors, on which its walk's
+    steps have orthogonal loadings.
+
+    Periods correlate by the share of their years that they have in common: 0.5 for NSDUH's
+    neighbours. The error common to all states has the same correlation, and joins the fixed effects.
+    """
+    covered, slot_of_row = np.unique(data.survey_years, axis=0, return_inverse=True)
+    # Spare slots let the hold-out fit, a period short, use the same compiled model.
+    covered = np.pad(covered, [(0, -len(covered) % 4), (0, 0)])
+    slots, states = len(covered), len(data.states)
+    spans = np.maximum(covered.sum(axis=1, keepdims=True), 1)
+    periods, year_loadings = covered / spans, covered / np.sqrt(spans)
+    correlation = year_loadings @ year_loadings.T
+
+    log_rate, inverse_sd = np.zeros((2, states, slots))
+    log_rate[data.survey_states, slot_of_row] = np.log(data.surveys["rate"].to_numpy(float))
+    inverse_sd[data.survey_states, slot_of_row] = 1 / data.surveys["log_sd"].to_numpy(float)
+    whiten = np.zeros((states, slots, slots))
+    for state, present in enumerate(inverse_sd > 0):
+        # The jitter keeps a period that is the union of others from making this singular.
+        own = correlation[np.ix_(present, present)] + 1e-9 * np.eye(present.sum())
+        whiten[state][np.ix_(present, present)] = np.linalg.inv(np.linalg.cholesky(own))
+    whiten *= inverse_sd[:, None]
+
+    by_step = periods @ walk_basis(data.years)
+    rotate = np.linalg.svd(whiten @ by_step)[0].mT @ whiten
+    values, vectors = np.linalg.eigh(correlation)
+    shared = np.tile(settings.shared_error_sd * vectors * np.sqrt(values.clip(0)), (states, 1, 1))
+    arrays = {
+        "periods": periods,
+        "log_rate": log_rate,
+        "rotate": rotate,
+        "effect_loading": rotate.sum(axis=-1),
+        "walk_gain": ((rotate @ by_step) ** 2).sum(axis=-1),
+        "design": np.concatenate(rotate @ np.dstack([periods @ fixed.reported_design, shared])).T,
+        "prior_sd": np.append(fixed.prior_sd, np.ones(slots)),
+    }
+    return arrays | _independent_axes(arrays, settings)
+
+
+def _independent_axes(arrays: dict[str, Array], settings: StateSettings) -> dict[str, Array]:
+    """Axes on which the fixed effects are independent given the rest, if the states' scales are typical.
+
+    On them the precision is base_precision + walk_precision / national walk variance, and the mean is
+    score @ residual / precision.
+    """
+    design, prior_sd, states = arrays["design"], arrays["prior_sd"], len(arrays["rotate"])
+    effects = block_diag(*arrays["effect_loading"]) * (settings.state_effect_sd or TYPICAL_STATE_SD)
+    effects -= effects.mean(axis=0) * effects_sum_to_zero(settings, states)
+    covariance = effects.T @ effects + np.diag(1 + TYPICAL_WALK_SD**2 * arrays["walk_gain"].ravel())
+    score = np.linalg.solve(covariance, design.T).T
+    is_walk = prior_sd == 0
+    typical = score @ design.T + np.diag(np.where(is_walk, TYPICAL_WALK_SD, prior_sd) ** -2.0)
+    walk_precision, axes = eigh(np.diag(1.0 * is_walk), typical)
+    return {
+        "axes": axes,
+        "score": axes.T @ score,
+        "base_precision": (1 - walk_precision / TYPICAL_WALK_SD**2).clip(0),
+        "walk_precision": walk_precision.clip(0),
+    }
+
+
+def collapse(
+    inputs: dict[str, Any], residual: Any, state_sd: Any, walk_sd: Any, zero_sum: bool, log: Any = np.log
+) -> tuple[Any, Collapsed]:
+    """The log likelihood, less a constant, of the rotated surveys' `residual` from the fixed effects."""
+    variance, loading = 1 + walk_sd**2 * inputs["walk_gain"], inputs["effect_loading"]
+    shrinkage = 1 / (1 + state_sd**2 * (loading**2 / variance).sum(axis=-1))
+    score = (loading * residual / variance).sum(axis=-1)
+    effect_variance = state_sd**2 * shrinkage
+    effect_mean = effect_variance * score
+    deviance = (residual**2 / variance + log(variance)).sum() - (effect_mean * score + log(shrinkage)).sum()
+    if zero_sum:
+        # Bayes' rule: the density of a zero sum given the surveys, over its density beforehand.
+        deviance += effect_mean.sum() ** 2 / effect_variance.sum() + log(shrinkage.sum())
+    return -0.5 * deviance, Collapsed(residual, effect_mean, effect_variance)
+
+
+def draw_states(
+    inputs: dict[str, Array],
+    years: Array,
+    collapsed: Collapsed,
+    walk_sd: Array,
+    zero_sum: bool,
+    rng: np.random.Generator,
+) -> tuple[Array, Array]:
+    """For each draw of `collapsed` and `walk_sd`: the states' effects, and their walks by year."""
+    effect = rng.normal(collapsed.effect_mean, np.sqrt(collapsed.effect_variance))
+    if zero_sum:
+        shares = collapsed.effect_variance / collapsed.effect_variance.sum(axis=-1, keepdims=True)
+        effect -= shares * effect.sum(axis=-1, keepdims=True)
+
+    # Matheron's rule: a draw from the prior, moved by the kriged error of the surveys that it implies.
+    basis, scale = walk_basis(years), walk_sd[..., None]
+    walks = np.empty((*effect.shape, len(years)), np.float32)
+    for state, loadings in enumerate(inputs["rotate"] @ inputs["periods"] @ basis):
+        steps = scale * rng.standard_normal((*walk_sd.shape, len(years)))
+        implied = rng.normal(steps @ loadings.T + effect[..., state, None] * inputs["effect_loading"][state])
+        weights = (collapsed.residual[..., state, :] - implied) / (scale**-2 + inputs["walk_gain"][state])
+        walks[..., state, :] = (steps + weights @ loadings) @ basis.T
+    return effect, walks

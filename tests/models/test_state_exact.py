@@ -1,0 +1,85 @@
+"""Stage I beside the same model written as one dense Gaussian, given its scales and adjustment."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import special, stats
+from threadpoolctl import threadpool_limits
+
+from bstep_models.arrays import walk_basis
+from bstep_models.settings import SamplerSettings, StateSettings
+from bstep_models.simulation.truth import noisy_surveys
+from bstep_models.state.adjustment import lower_bounds
+from bstep_models.state.fit import fit_states
+from bstep_models.state.fixed import fixed_effects
+from bstep_models.state.intervals import collapse, interval_inputs
+from tests.models.maps import survey_design
+
+DESIGN = survey_design()
+TRUTH = 0.007 * np.exp(np.array([-0.3, -0.1, 0, 0.1, 0.3])[:, None] + np.linspace(0, 0.2, 16))
+DATA = noisy_surveys(DESIGN, TRUTH, True, np.random.default_rng(1))
+RAGGED = replace(DATA, surveys=DATA.surveys.drop(DATA.surveys.index[[1, 9, 34]]))
+WALK = walk_basis(DATA.years) @ walk_basis(DATA.years).T
+
+
+def survey_parts(data, shared_sd):
+    """From cells to surveys, the surveys' error covariance, and their log rates."""
+    apart = np.abs(np.subtract.outer(*[data.surveys["end_year"].to_numpy()] * 2))
+    same_state = data.survey_states[:, None] == data.survey_states
+    errors = np.select([apart == 0, apart == 1], [1, 0.5]) * (0.15**2 * same_state + shared_sd**2)
+    means = np.eye(5)[data.survey_states, :, None] * data.survey_years[:, None] / 2
+    return means.reshape(len(means), -1), errors, np.log(data.surveys["rate"].to_numpy())
+
+
+def states_covariance(state_sd, walk_sd, zero_sum=True):
+    effects = np.kron(np.eye(5) - zero_sum / 5, np.ones((16, 16)))
+    return state_sd**2 * effects + walk_sd**2 * np.kron(np.eye(5), WALK)
+
+
+@pytest.mark.parametrize("zero_sum", [True, False])
+@pytest.mark.parametrize("data", [DATA, RAGGED], ids=["complete", "states lack different periods"])
+def test_the_likelihood_is_a_normal_over_errors_effects_and_walks(data, zero_sum):
+    inputs = interval_inputs(data, fixed_effects(data, StateSettings(), False), StateSettings())
+    (means, errors, log_rate), rng, gaps = survey_parts(data, 0), np.random.default_rng(0), []
+    for state_sd, walk_sd in [(0.01, 0.3), (0.2, 0.03), (3, 0.1)]:
+        field = rng.normal(-5, 0.3, (5, 16))
+        residual = np.einsum("sij,sj->si", inputs["rotate"], inputs["log_rate"] - field @ inputs["periods"].T)
+        covariance = errors + means @ states_covariance(state_sd, walk_sd, zero_sum) @ means.T
+        exact = stats.multivariate_normal(means @ field.ravel(), covariance).logpdf(log_rate)
+        gaps.append(collapse(inputs, residual, state_sd, walk_sd, zero_sum)[0] - exact)
+    assert np.ptp(gaps) < 1e-4
+
+
+@threadpool_limits.wrap(1)
+def exact_log_risk(data, is_step):
+    """Mean and sd by cell, over an even sample of the priors weighted by the marginal likelihood."""
+    (means, errors, log_rate), uniform = survey_parts(data, 0.035), stats.qmc.Sobol(9, rng=0).random(4096)
+    fixed, changed = fixed_effects(data, StateSettings(), is_step), data.years >= 2020
+    risk, reported = (design.reshape(80, -1) for design in (fixed.risk_design, fixed.reported_design))
+    lower, weights, moments = lower_bounds(data, "shared")[0], [], []
+    for point in uniform:
+        state_sd, walk_sd, national_sd = special.ndtri(0.5 + point[:3] / 2) * [0.5, 0.1, 0.1]
+        own = states_covariance(np.hypot(0.15, state_sd), np.hypot(0.03, walk_sd))
+        variance = np.array([3, *[1] * len(data.covariate_names), 2, *[national_sd] * 15]) ** 2
+        deviation = 0.05 * special.ndtri(point[4:, None])
+        bounded = np.minimum(np.log(lower + (1 - lower) * point[3]) + deviation, 0)
+        residual = log_rate + 5 + means @ (changed * (deviation if is_step else bounded)).ravel()
+        covariance = errors + means @ (own + reported * variance @ reported.T) @ means.T
+        cross, inverse = (own + risk * variance @ reported.T) @ means.T, np.linalg.inv(covariance)
+        mean = cross @ inverse @ residual - 5
+        spread = np.diag(own) + risk**2 @ variance - (cross @ inverse * cross).sum(axis=1)
+        weights.append(-0.5 * (residual @ inverse @ residual + np.linalg.slogdet(covariance)[1]))
+        moments.append([mean, spread + mean**2])
+    mean, square = np.tensordot(special.softmax(weights), moments, 1).reshape(2, 5, 16)
+    return mean, np.sqrt(square - mean**2)
+
+
+@pytest.mark.parametrize(("data", "is_step"), [(RAGGED, False), (DATA, True)], ids=["bounded", "step"])
+def test_the_posterior_is_the_one_that_quadrature_gives(data, is_step):
+    settings = StateSettings(sampler=SamplerSettings(draws=4000))
+    posterior = fit_states(data, settings, 1, cores=2, as_step=is_step, used_years=data.years[:1]).posterior
+    log_risk, (mean, sd) = np.log(posterior["risk"].astype(float)), exact_log_risk(data, is_step)
+    assert np.abs((log_risk.mean(("chain", "draw")) - mean) / sd).max() < 0.06
+    np.testing.assert_allclose(log_risk.std(("chain", "draw")), sd, rtol=0.04)
+    np.testing.assert_allclose(posterior["state_effect"].sum("state"), 0, atol=1e-9)
