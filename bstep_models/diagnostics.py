@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from scipy.special import ndtri
 
-from bstep_models.arrays import Array
+from bstep_models.arrays import Array, map_in_threads
 
 MAX_RHAT = 1.01
 MIN_BULK_ESS = 400
@@ -42,7 +42,9 @@ class Diagnostics:
         }
 
 
-def diagnose(draws: Mapping[str, xr.DataArray], divergent_share: float = 0.0) -> Diagnostics:
+def diagnose(
+    draws: Mapping[str, xr.DataArray], divergent_share: float = 0.0, threads: int = 1
+) -> Diagnostics:
     """Rank-normalised R-hat and bulk ESS of every element that varies."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
@@ -62,13 +64,9 @@ def diagnose(draws: Mapping[str, xr.DataArray], divergent_share: float = 0.0) ->
                 labels.append(f"{name}[{where}]" if where else name)
                 columns.append(cell)
 
+    bulk, tail = zip(*map_in_threads(_bulk_and_tail_scores, columns, threads), strict=True)
     axes = ("quantity", "chain", "draw")
-    scores = xr.Dataset(
-        {
-            "bulk": (axes, np.stack([_normal_scores(cell) for cell in columns])),
-            "tail": (axes, np.stack([_normal_scores(np.abs(cell - np.median(cell))) for cell in columns])),
-        }
-    )
+    scores = xr.Dataset({"bulk": (axes, np.stack(bulk)), "tail": (axes, np.stack(tail))})
     rhat = arviz.rhat(scores, method="split")
     quantities = pd.DataFrame(
         {
@@ -78,6 +76,10 @@ def diagnose(draws: Mapping[str, xr.DataArray], divergent_share: float = 0.0) ->
         }
     )
     return Diagnostics(quantities, divergent_share)
+
+
+def _bulk_and_tail_scores(draws: Array) -> tuple[Array, Array]:
+    return _normal_scores(draws), _normal_scores(np.abs(draws - np.median(draws)))
 
 
 def _normal_scores(draws: Array) -> Array:

@@ -58,7 +58,7 @@ def sample_until_converged(
     for attempt in range(settings.attempts):
         raw, divergent_share = sample_once(compiled, settings, seed, cores, attempt)
         posterior = finish(raw)
-        diagnostics = replace(diagnose(watched(posterior), divergent_share), attempts=attempt + 1)
+        diagnostics = replace(diagnose(watched(posterior), divergent_share, cores), attempts=attempt + 1)
         if diagnostics.converged:
             break
         log.info("attempt %d of %d did not converge", attempt + 1, settings.attempts)

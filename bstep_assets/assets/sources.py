@@ -100,7 +100,9 @@ def load_raw_tables(project: Project, warehouse: Warehouse) -> dict[str, Stamp]:
         raise InputError(
             project.data, "there is no such folder", "Give the folder that holds the input files."
         )
-    sources = load_folder(project.data, project.settings.sources, project.work / "parsed", _now_and_then())
+    sources = load_folder(
+        project.data, project.settings.sources, project.work / "parsed", _now_and_then(), project.cores
+    )
     _require_essentials(project.data, sources.tables, sources.warnings, project.settings)
 
     origin = pd.DataFrame({"origin": ["synthetic" if sources.synthetic else "real"]})

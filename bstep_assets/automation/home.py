@@ -2,7 +2,11 @@
 
 import os
 import socket
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
@@ -35,11 +39,30 @@ def dagster_home(project: Project) -> Path:
 
 def open_instance(project: Project) -> dg.DagsterInstance:
     home = dagster_home(project)
+    _reuse_sqlite_engines()
     # Two processes that create Dagster's databases at once trip over each other.
     with exclusive(home / "setup.lock"):
         instance = dg.DagsterInstance.from_config(str(home))
         _fail_abandoned_runs(instance)
     return instance
+
+
+@cache
+def _reuse_sqlite_engines() -> None:
+    """Dagster makes a new engine, and compiles its SQL again, for each of a run's thousand events.
+
+    Its engines hold no connections, so one for each file can be kept. This saves some 5 s a run.
+    """
+    with suppress(ImportError, AttributeError):  # a Dagster that is laid out otherwise is merely slower
+        event_log: Any = import_module("dagster._core.storage.event_log.sqlite.sqlite_event_log")
+        create, engines = event_log.create_engine, {}
+
+        def reused(url: str, **options: Any) -> Any:
+            if url not in engines:
+                engines[url] = create(url, **options)
+            return engines[url]
+
+        event_log.create_engine = reused
 
 
 def owner_tags() -> dict[str, str]:

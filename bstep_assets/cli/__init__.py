@@ -1,5 +1,6 @@
 """The `bstep` command. Each subcommand imports what it needs when it runs, so that start-up is quick."""
 
+import gc
 import os
 import sys
 
@@ -24,6 +25,8 @@ def bstep() -> None:
 
 def main() -> None:
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
+    # Importing, reading and compiling make millions of lasting objects, which each collection would walk.
+    gc.set_threshold(100_000)
     try:
         bstep()
     except BstepError as error:

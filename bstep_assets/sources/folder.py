@@ -1,6 +1,5 @@
 """Reading a whole input folder into the raw tables."""
 
-import hashlib
 import os
 from collections import Counter
 from collections.abc import Callable
@@ -10,19 +9,15 @@ from pathlib import Path
 import pandas as pd
 
 from bstep_assets.errors import InputError
-from bstep_assets.sources import cache as stored
+from bstep_assets.sources.batch import read_files
 from bstep_assets.sources.causes import choose_deaths
 from bstep_assets.sources.counties import check_counties
 from bstep_assets.sources.options import SourceOptions
 from bstep_assets.sources.precedence import choose_map, merge
-from bstep_assets.sources.readers import FOLDER_LAYOUTS
-from bstep_assets.sources.readers.boundaries import is_sidecar
-from bstep_assets.sources.reading import Reading, read_members
 from bstep_assets.sources.schema import RAW_TABLES
-from bstep_assets.sources.table import Declined, Part
-from bstep_assets.sources.unpack import Member, is_clutter, read_bytes
+from bstep_assets.sources.table import Part
+from bstep_assets.sources.unpack import is_clutter
 
-SYNTHETIC_MARKER = "synthetic.txt"
 FILE_COLUMNS = {"file": "string", "sha256": "string", "bytes": "Int64", "kind": "string"}
 FILE_COLUMNS |= dict.fromkeys(["first_year", "last_year", "rows"], "Int64")
 
@@ -42,22 +37,14 @@ def load_folder(
     options: SourceOptions,
     cache: Path | None = None,
     progress: Callable[[str], None] | None = None,
+    cores: int = 1,
 ) -> Sources:
     """Read every file under `folder`. A damaged file raises InputError; an unused one is a warning."""
     paths = list_files(Path(folder))
-    shapefiles = [name for name in paths if name.lower().endswith(".shp")]
     parts: list[Part] = []
     warnings: list[str] = []
     records = []
-    for name in paths:
-        if options.hint_for(name).ignore or any(is_sidecar(name, each) for each in shapefiles):
-            continue
-        if progress:
-            progress(f"Reading {name}")
-        group = [name, *(each for each in paths if name in shapefiles and is_sidecar(each, name))]
-        members = [Member((each,), read_bytes(paths[each], each, options)) for each in group]
-        checksums = {member.label: hashlib.sha256(member.data).hexdigest() for member in members}
-        reading = _read(members, options, stored.entry_for(cache, checksums, options) if cache else None)
+    for members, checksums, reading in read_files(paths, options, cache, progress, cores):
         parts += reading.parts
         warnings += reading.warnings
         rows = sum(len(rows) for name, rows in reading.tables.items() if name != "raw_death_coverage")
@@ -94,20 +81,6 @@ def list_files(folder: Path) -> dict[str, Path]:
             if path.is_file() or not path.exists():  # a broken link is reported when it is read
                 found[os.fsencode(path.relative_to(folder).as_posix()).decode(errors="replace")] = path
     return dict(sorted(found.items()))
-
-
-def _read(members: list[Member], options: SourceOptions, entry: Path | None) -> Reading:
-    if members[0].names[0].lower() == SYNTHETIC_MARKER:
-        return Reading()
-    if entry and (reading := stored.load(entry)):
-        return reading
-    try:
-        reading = read_members(members, options, FOLDER_LAYOUTS)
-    except Declined as reason:
-        reading = Reading(warnings=[f"Not used: {reason}"])
-    if entry:
-        stored.save(entry, reading)
-    return reading
 
 
 def _idle_hints(options: SourceOptions, names: list[str]) -> list[str]:

@@ -5,9 +5,10 @@ import geopandas
 import pandas as pd
 import pytest
 import shapely
+from tenacity import retry, stop_after_delay, wait_fixed
 
 from bstep_assets.errors import BstepError, InputError
-from bstep_assets.sources import RAW_TABLES, SourceOptions, folder, load_folder, read_file
+from bstep_assets.sources import RAW_TABLES, SourceOptions, batch, load_folder, read_file
 from tests.sources.samples import SAMPLES, hinted, nsduh_table, values, zipped
 
 DEFAULTS = SourceOptions()
@@ -25,7 +26,7 @@ def test_every_table_is_typed_and_unique_and_survives_the_cache(save, tmp_path, 
         save(f"in/{sample.name}", sample.text)
     county_map(tmp_path / "in/map2020.gpkg", codes=["35013"])
     fresh = load_folder(tmp_path / "in", DEFAULTS, tmp_path / "cache")
-    monkeypatch.delattr(folder, "read_members")
+    monkeypatch.delattr(batch, "read_members")
     cached = load_folder(tmp_path / "in", DEFAULTS, tmp_path / "cache")
     for name, schema in RAW_TABLES.items():
         rows = fresh.tables[name]
@@ -37,6 +38,27 @@ def test_every_table_is_typed_and_unique_and_survives_the_cache(save, tmp_path, 
         pd.testing.assert_frame_equal(rows, cached.tables[name])
     pd.testing.assert_frame_equal(fresh.files, cached.files)
     assert fresh.warnings == cached.warnings
+
+
+@pytest.mark.parametrize("damaged", [False, True])
+def test_a_helper_reads_from_the_far_end_and_changes_nothing(save, tmp_path, monkeypatch, damaged):
+    for year in (2018, 2020, 2022):
+        save(f"in/svi{year}.csv", f"FIPS,EP_DISABL\n01001,{year - 2000}\n")
+    alone = load_folder(tmp_path / "in", DEFAULTS).tables["raw_disability"]
+    monkeypatch.setattr(batch, "BYTES_FOR_EACH_HELPER", 1)
+    if damaged:
+        save("in/svi2022.csv", 'FIPS,EP_DISABL\n01001,"22\n')
+        with pytest.raises(InputError, match=r"svi2022\.csv.*never closed"):
+            load_folder(tmp_path / "in", DEFAULTS, tmp_path / "c", cores=2)
+        return
+
+    @retry(stop=stop_after_delay(120), wait=wait_fixed(0.1))
+    def wait_for_the_helper(_):
+        assert len(list((tmp_path / "c").glob("*.zip"))) == 3
+
+    monkeypatch.delattr(batch, "read_members")
+    helped = load_folder(tmp_path / "in", DEFAULTS, tmp_path / "c", wait_for_the_helper, cores=2)
+    pd.testing.assert_frame_equal(helped.tables["raw_disability"], alone)
 
 
 def test_the_cache_follows_content_and_hints_and_mends_itself(save, tmp_path):
