@@ -17,7 +17,7 @@ from bstep_models.state.counts import count_inputs
 from bstep_models.state.data import StateData
 from bstep_models.state.fixed import FixedEffects, fixed_effects
 from bstep_models.state.intervals import Collapsed, draw_states, interval_inputs
-from bstep_models.state.priors import SCALES, effects_sum_to_zero
+from bstep_models.state.priors import SCALES
 
 log = logging.getLogger(__name__)
 
@@ -98,8 +98,8 @@ def _own_parts(
     if settings.likelihood == "poisson":
         return raw["state_effect"].to_numpy(), raw["level"].to_numpy()
     collapsed = Collapsed(*(raw[name].to_numpy() for name in Collapsed._fields))
-    zero_sum, rng = effects_sum_to_zero(settings, len(data.states)), np.random.default_rng(seed)
-    effect, walks = draw_states(arrays, data.years, collapsed, raw["walk_sd"].to_numpy(), zero_sum, rng)
+    rng = np.random.default_rng(seed)
+    effect, walks = draw_states(arrays, data.years, collapsed, raw["walk_sd"].to_numpy(), rng)
     return effect, effect[..., None] + walks
 
 

@@ -1,10 +1,10 @@
-"""The interval likelihood, with each state's effect and walk integrated out.
+"""Surveys with intervals, in the form that lets each state's effect and walk be integrated out.
 
 Both are Gaussian given the other parameters. NUTS is spared some 900 dimensions, and they are drawn
 exactly afterwards.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, eigh
@@ -13,7 +13,6 @@ from bstep_models.arrays import Array, walk_basis
 from bstep_models.settings import StateSettings
 from bstep_models.state.data import StateData
 from bstep_models.state.fixed import FixedEffects
-from bstep_models.state.priors import effects_sum_to_zero
 
 # Only the sampler's speed depends on these.
 TYPICAL_STATE_SD, TYPICAL_WALK_SD = 0.25, 0.05
@@ -22,9 +21,9 @@ TYPICAL_STATE_SD, TYPICAL_WALK_SD = 0.25, 0.05
 class Collapsed(NamedTuple):
     """What the surveys say of the states' own parts, given the rest. Any leading axes are draws."""
 
-    residual: Any  # state x slot: left for the effect, the walk and unit errors to explain
-    effect_mean: Any  # by state, before the effects are made to sum to zero
-    effect_variance: Any
+    residual: Array  # state x slot: left for the effect, the walk and unit errors to explain
+    effect_mean: Array  # by state, before the effects are made to sum to zero
+    effect_variance: Array
 
 
 def interval_inputs(data: StateData, fixed: FixedEffects, settings: StateSettings) -> dict[str, Array]:
@@ -62,6 +61,7 @@ def interval_inputs(data: StateData, fixed: FixedEffects, settings: StateSetting
         "rotate": rotate,
         "effect_loading": rotate.sum(axis=-1),
         "walk_gain": ((rotate @ by_step) ** 2).sum(axis=-1),
+        "zero_sum": np.array([settings.state_effect_sd is None and states > 1], float),
         "design": np.concatenate(rotate @ np.dstack([periods @ fixed.reported_design, shared])).T,
         "prior_sd": np.append(fixed.prior_sd, np.ones(slots)),
     }
@@ -74,9 +74,9 @@ def _independent_axes(arrays: dict[str, Array], settings: StateSettings) -> dict
     On them the precision is base_precision + walk_precision / national walk variance, and the mean is
     score @ residual / precision.
     """
-    design, prior_sd, states = arrays["design"], arrays["prior_sd"], len(arrays["rotate"])
+    design, prior_sd = arrays["design"], arrays["prior_sd"]
     effects = block_diag(*arrays["effect_loading"]) * (settings.state_effect_sd or TYPICAL_STATE_SD)
-    effects -= effects.mean(axis=0) * effects_sum_to_zero(settings, states)
+    effects -= effects.mean(axis=0) * arrays["zero_sum"]
     covariance = effects.T @ effects + np.diag(1 + TYPICAL_WALK_SD**2 * arrays["walk_gain"].ravel())
     score = np.linalg.solve(covariance, design.T).T
     is_walk = prior_sd == 0
@@ -90,33 +90,16 @@ def _independent_axes(arrays: dict[str, Array], settings: StateSettings) -> dict
     }
 
 
-def collapse(
-    inputs: dict[str, Any], residual: Any, state_sd: Any, walk_sd: Any, zero_sum: bool, log: Any = np.log
-) -> tuple[Any, Collapsed]:
-    """The log likelihood, less a constant, of the rotated surveys' `residual` from the fixed effects."""
-    variance, loading = 1 + walk_sd**2 * inputs["walk_gain"], inputs["effect_loading"]
-    shrinkage = 1 / (1 + state_sd**2 * (loading**2 / variance).sum(axis=-1))
-    score = (loading * residual / variance).sum(axis=-1)
-    effect_variance = state_sd**2 * shrinkage
-    effect_mean = effect_variance * score
-    deviance = (residual**2 / variance + log(variance)).sum() - (effect_mean * score + log(shrinkage)).sum()
-    if zero_sum:
-        # Bayes' rule: the density of a zero sum given the surveys, over its density beforehand.
-        deviance += effect_mean.sum() ** 2 / effect_variance.sum() + log(shrinkage.sum())
-    return -0.5 * deviance, Collapsed(residual, effect_mean, effect_variance)
-
-
 def draw_states(
     inputs: dict[str, Array],
     years: Array,
     collapsed: Collapsed,
     walk_sd: Array,
-    zero_sum: bool,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
     """For each draw of `collapsed` and `walk_sd`: the states' effects, and their walks by year."""
     effect = rng.normal(collapsed.effect_mean, np.sqrt(collapsed.effect_variance))
-    if zero_sum:
+    if inputs["zero_sum"].item():
         shares = collapsed.effect_variance / collapsed.effect_variance.sum(axis=-1, keepdims=True)
         effect -= shares * effect.sum(axis=-1, keepdims=True)
 

@@ -9,13 +9,9 @@ import pytensor.tensor as pt
 from bstep_models.arrays import Array, walk_start
 from bstep_models.settings import StateSettings
 from bstep_models.state.adjustment import log_adjustment
-from bstep_models.state.intervals import collapse
-from bstep_models.state.priors import (
-    STATE_SCALE_PRIOR,
-    WALK_PRECISION_SCALE,
-    WALK_SCALE_PRIOR,
-    effects_sum_to_zero,
-)
+from bstep_models.state.density import INPUTS, IntervalDensity
+from bstep_models.state.intervals import Collapsed
+from bstep_models.state.priors import STATE_SCALE_PRIOR, WALK_PRECISION_SCALE, WALK_SCALE_PRIOR
 
 
 class Scales(NamedTuple):
@@ -44,7 +40,7 @@ def build_model(arrays: dict[str, Array], years: Array, settings: StateSettings)
         if settings.likelihood == "poisson":
             _fit_counts(inputs, offset, scales, years)
         else:
-            _fit_intervals(inputs, offset, scales, effects_sum_to_zero(settings, shape[0]))
+            _fit_intervals(inputs, offset, scales)
     return model
 
 
@@ -67,28 +63,14 @@ def _floored_scale(name: str, prior_sd: float, floor: float) -> Any:
     return pm.Deterministic(name, pt.sqrt(floor**2 + pm.Normal(f"{name}_excess", 0, prior_sd) ** 2))
 
 
-def _fixed_sd(inputs: dict[str, Any], scales: Scales) -> Any:
-    return pt.switch(inputs["prior_sd"] > 0, inputs["prior_sd"], scales.national_walk)
-
-
-def _fit_intervals(inputs: dict[str, Any], offset: Any, scales: Scales, zero_sum: bool) -> None:
-    """The fixed effects are sampled as deviates from roughly where the surveys put them.
-
-    That changes variables and not the model. Without it, the adjustment could move only as fast as the
-    national walk followed.
-    """
-    errors = inputs["log_rate"] - offset @ inputs["periods"].T
-    residual = _each_state(inputs["rotate"], errors).ravel()
-    precision = inputs["base_precision"] + inputs["walk_precision"] / scales.national_walk**2
-    deviates = pm.Flat("fixed_deviates", shape=precision.type.shape)
-    on_axes = inputs["score"] @ residual / precision + deviates / pt.sqrt(precision)
-    fixed, prior_sd = pm.Deterministic("fixed", inputs["axes"] @ on_axes), _fixed_sd(inputs, scales)
-    pm.Potential("fixed_prior", -0.5 * ((fixed / prior_sd) ** 2 + pt.log(prior_sd**2 * precision)).sum())
-
-    residual = (residual - fixed @ inputs["design"]).reshape(errors.type.shape)
-    log_likelihood, collapsed = collapse(inputs, residual, scales.state, scales.walk, zero_sum, pt.log)
-    pm.Potential("surveys", log_likelihood)
-    for name, value in collapsed._asdict().items():
+def _fit_intervals(inputs: dict[str, Any], offset: Any, scales: Scales) -> None:
+    deviates = pm.Flat("fixed_deviates", shape=inputs["prior_sd"].type.shape)
+    stacked = pt.stack(list(scales)).astype("float64")
+    density, _, _, _, *kept = (
+        IntervalDensity().make_node(offset, deviates, stacked, *(inputs[name] for name in INPUTS)).outputs
+    )
+    pm.Potential("surveys", density)
+    for name, value in zip(("fixed", *Collapsed._fields), kept, strict=True):
         pm.Deterministic(name, value)
 
 
@@ -101,9 +83,8 @@ def _fit_counts(inputs: dict[str, Any], offset: Any, scales: Scales, years: Arra
     observed, pivot = inputs["observed"], inputs["pivot"]
     (_, state_sd, walk_sd), shape = scales, observed.type.shape
     deviates = pm.Normal("fixed_deviates", shape=inputs["prior_sd"].type.shape)
-    offset += (pm.Deterministic("fixed", _fixed_sd(inputs, scales) * deviates) @ inputs["design"]).reshape(
-        shape
-    )
+    fixed = deviates * pt.switch(inputs["prior_sd"] > 0, inputs["prior_sd"], scales.national_walk)
+    offset += (pm.Deterministic("fixed", fixed) @ inputs["design"]).reshape(shape)
 
     deviate = pm.Flat("cell_deviates", shape=shape)
     excess = observed * deviate / pt.sqrt(pivot)

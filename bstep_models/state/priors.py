@@ -14,10 +14,6 @@ WALK_SCALE_PRIOR = 0.1
 WALK_PRECISION_SCALE = 100.0
 
 
-def effects_sum_to_zero(settings: StateSettings, states: int) -> bool:
-    return settings.state_effect_sd is None and states > 1
-
-
 def posterior_parameters(posterior: xr.Dataset) -> dict[str, Array]:
     named = {}
     for name in PARAMETERS:

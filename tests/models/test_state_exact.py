@@ -11,9 +11,10 @@ from bstep_models.arrays import walk_basis
 from bstep_models.settings import SamplerSettings, StateSettings
 from bstep_models.simulation.truth import noisy_surveys
 from bstep_models.state.adjustment import lower_bounds
+from bstep_models.state.density import INPUTS, collapse, interval_density
 from bstep_models.state.fit import fit_states
 from bstep_models.state.fixed import fixed_effects
-from bstep_models.state.intervals import collapse, interval_inputs
+from bstep_models.state.intervals import interval_inputs
 from tests.models.maps import survey_design
 
 DESIGN = survey_design()
@@ -47,8 +48,32 @@ def test_the_likelihood_is_a_normal_over_errors_effects_and_walks(data, zero_sum
         residual = np.einsum("sij,sj->si", inputs["rotate"], inputs["log_rate"] - field @ inputs["periods"].T)
         covariance = errors + means @ states_covariance(state_sd, walk_sd, zero_sum) @ means.T
         exact = stats.multivariate_normal(means @ field.ravel(), covariance).logpdf(log_rate)
-        gaps.append(collapse(inputs, residual, state_sd, walk_sd, zero_sum)[0] - exact)
+        loadings = inputs["effect_loading"], inputs["walk_gain"]
+        gaps.append(collapse.py_func(residual, state_sd, walk_sd, *loadings, zero_sum)[0] - exact)
     assert np.ptp(gaps) < 1e-4
+
+
+@pytest.mark.parametrize("state_effect_sd", [None, 0.3], ids=["effects sum to zero", "free effects"])
+def test_the_gradient_is_the_slope_of_the_density(state_effect_sd, monkeypatch):
+    monkeypatch.setattr("bstep_models.state.density.collapse", collapse.py_func)
+    settings, rng = StateSettings(state_effect_sd=state_effect_sd), np.random.default_rng(0)
+    inputs = interval_inputs(RAGGED, fixed_effects(RAGGED, settings, True), settings)
+    point = [
+        rng.normal(-5, 0.3, (5, 16)),
+        rng.normal(size=len(inputs["prior_sd"])),
+        np.array([0.13, 0.4, 0.08]),
+    ]
+
+    def density(*arguments):
+        return interval_density.py_func(*arguments, *(inputs[name] for name in INPUTS))
+
+    for position, gradient in enumerate(density(*point)[1:4]):
+        for cell in np.ndindex(gradient.shape):
+            above, below = ([values.copy() for values in point] for _ in range(2))
+            above[position][cell] += 1e-6
+            below[position][cell] -= 1e-6
+            slope = (density(*above)[0] - density(*below)[0]) / 2e-6
+            assert gradient[cell] == pytest.approx(slope, rel=1e-5, abs=1e-5)
 
 
 @threadpool_limits.wrap(1)
