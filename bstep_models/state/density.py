@@ -4,7 +4,8 @@ Left to PyTensor, the same algebra is slower both to compile and to run.
 """
 
 import hashlib
-from pathlib import Path
+import inspect
+import sys
 from typing import Any
 
 import numba
@@ -31,7 +32,8 @@ INPUTS = (
     "base_precision",
     "walk_precision",
 )
-_compiled = numba.njit(error_model="numpy")
+# Unless told, Numba takes fastmath from the first caller, and a seed's draws then depend on what was cached.
+_compiled = numba.njit(error_model="numpy", fastmath=False)
 
 
 @_compiled
@@ -166,4 +168,4 @@ class IntervalDensity(Op):
 @register_funcify_and_cache_key(IntervalDensity)
 def _for_numba(op: IntervalDensity, **_: Any) -> tuple[Any, str]:
     """The key is this file's content, so that a change to it never meets stale compiled code."""
-    return interval_density, hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
+    return interval_density, hashlib.sha256(inspect.getsource(sys.modules[__name__]).encode()).hexdigest()
