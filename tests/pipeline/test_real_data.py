@@ -24,6 +24,10 @@ def period_means(table):
     return (reported + reported.shift()) / 2
 
 
+def spare_the_reading(real_out, out):
+    shutil.copytree(real_out / "work" / "parsed", out / "work" / "parsed")
+
+
 def test_every_county_and_year_has_an_estimate_that_adds_up_in_every_draw(real_out):
     release = open_release(real_out)
     table = release.table()
@@ -87,6 +91,7 @@ def test_direct_estimates_for_half_a_state_help_the_other_half(real_data, real_o
 def test_a_new_survey_gives_a_second_release_with_revisions(real_data, real_out, tmp_path):
     data, out = tmp_path / "data", tmp_path / "out"
     shutil.copytree(real_data / "sources", data, ignore=shutil.ignore_patterns("2024-nsduh*"))
+    spare_the_reading(real_out, out)
     bstep("run", "--data", data, "--out", out, "--offline")
     first = open_release(out)
     before = checksums(first.path)
@@ -108,7 +113,8 @@ def test_a_new_survey_gives_a_second_release_with_revisions(real_data, real_out,
     shutil.rmtree(out)
 
 
-def test_the_papers_preset_converges(real_data, tmp_path):
+def test_the_papers_preset_converges(real_data, real_out, tmp_path):
+    spare_the_reading(real_out, tmp_path)
     bstep("run", "--data", real_data / "sources", "--out", tmp_path, "--offline", "--preset", "paper")
     release = open_release(tmp_path)
     print(release.table("parameters").query("stage == 'state'").round(3).to_string())
@@ -123,7 +129,8 @@ def test_the_papers_preset_converges(real_data, tmp_path):
     shutil.rmtree(tmp_path)
 
 
-def test_another_outcome_is_split_with_no_code_change(real_data, tmp_path):
+def test_another_outcome_is_split_with_no_code_change(real_data, real_out, tmp_path):
+    spare_the_reading(real_out, tmp_path / "chlamydia_out")
     scores = split_chlamydia(real_data / "sources", real_data / "validation", tmp_path)
     print(scores.round(3).to_string())
     assert scores.set_index("method").loc["bstep", "skill_lower"] > 0
