@@ -79,7 +79,7 @@ def test_the_gradient_is_the_slope_of_the_density(state_effect_sd, monkeypatch):
 @threadpool_limits.wrap(1)
 def exact_log_risk(data, is_step):
     """Mean and sd by cell, over an even sample of the priors weighted by the marginal likelihood."""
-    (means, errors, log_rate), uniform = survey_parts(data, 0.035), stats.qmc.Sobol(9, rng=0).random(4096)
+    (means, errors, log_rate), uniform = survey_parts(data, 0.035), stats.qmc.Sobol(9, rng=0).random(2**14)
     fixed, changed = fixed_effects(data, StateSettings(), is_step), data.years >= 2020
     risk, reported = (design.reshape(80, -1) for design in (fixed.risk_design, fixed.reported_design))
     lower, weights, moments = lower_bounds(data, "shared")[0], [], []
@@ -102,7 +102,7 @@ def exact_log_risk(data, is_step):
 
 @pytest.mark.parametrize(("data", "is_step"), [(RAGGED, False), (DATA, True)], ids=["bounded", "step"])
 def test_the_posterior_is_the_one_that_quadrature_gives(data, is_step):
-    settings = StateSettings(sampler=SamplerSettings(draws=4000))
+    settings = StateSettings(sampler=SamplerSettings(draws=10_000))
     posterior = fit_states(data, settings, 1, cores=2, as_step=is_step, used_years=data.years[:1]).posterior
     log_risk, (mean, sd) = np.log(posterior["risk"].astype(float)), exact_log_risk(data, is_step)
     assert np.abs((log_risk.mean(("chain", "draw")) - mean) / sd).max() < 0.06
