@@ -36,7 +36,7 @@ def materialise_the_refresh_job(page, address, instance):
     return wait_for(lambda: finished_runs(instance), pause=1)[0]
 
 
-def backfill_two_replicates(page, address, instance):
+def backfill_three_replicates(page, address, instance):
     page.goto(f"{address}/asset-groups")
     page.get_by_role("button", name="Materialize all").click()
     page.get_by_role("button", name="All", exact=True).first.click()
@@ -56,7 +56,7 @@ def backfill_two_replicates(page, address, instance):
 @pytest.mark.browser
 def test_the_platform_is_operated_from_a_browser(project, tmp_path):
     drop_newest_poverty_file(project)
-    (tmp_path / "ui.toml").write_text("[simulation]\nreplicates = 2\nworkers = 1")
+    (tmp_path / "ui.toml").write_text("[simulation]\nreplicates = 3\nworkers = 1")
     command = [*COMMAND, "ui", "--data", project.data, "--out", project.out, "--offline"]
     command += ["--config", tmp_path / "ui.toml"]
     with browser_page(1500, 950) as page, serving(command) as address, open_instance(project) as instance:
@@ -68,9 +68,9 @@ def test_the_platform_is_operated_from_a_browser(project, tmp_path):
         page.goto(f"{address}/locations/bstep/jobs/refresh")
         keep_picture(page, "graph")
 
-        assert backfill_two_replicates(page, address, instance).status.value == "COMPLETED_SUCCESS"
+        assert backfill_three_replicates(page, address, instance).status.value == "COMPLETED_SUCCESS"
         metrics = pd.read_csv(project.out / "simulation_metrics.csv")
-        assert (set(metrics["scenario"]), set(metrics["replicates"])) == ({"survey"}, {2})
+        assert (set(metrics["scenario"]), set(metrics["replicates"])) == ({"survey"}, {3})
 
         page.goto(f"{address}/automation")
         page.get_by_text("yearly_refresh").wait_for()
