@@ -16,43 +16,51 @@ IMPORTS = "import dagster, pymc, nutpie, geopandas"
 REPLICATES = 20
 
 
-def unit_seconds() -> float:
-    """How long a new process takes to import the four largest libraries: the median of five."""
+def import_seconds() -> list[float]:
+    """How long new processes take to import the four largest libraries."""
     command = [sys.executable, "-W", "ignore", "-c", IMPORTS]
-    return statistics.median(timeit.repeat(lambda: subprocess.run(command, check=True), number=1, repeat=5))
+    return timeit.repeat(lambda: subprocess.run(command, check=True), number=1, repeat=3)
+
+
+class Stopwatch:
+    """A shared machine's speed drifts, so a command's unit is the median of the imports on either side."""
+
+    def __init__(self) -> None:
+        self.rows: list[dict[str, object]] = []
+        self._imports = import_seconds()
+
+    def measure(self, label: str, *command: object, **environment: str) -> None:
+        measured = common.measure_command(*command, **environment)
+        before, self._imports = self._imports, import_seconds()
+        unit = statistics.median(before + self._imports)
+        self.rows.append({"command": label, "units": measured["seconds"] / unit, "unit": unit, **measured})
 
 
 def main() -> None:
     arguments = common.parser(__doc__).parse_args()
     if arguments.out.exists():
         raise SystemExit("Give an --out that does not exist yet.")
-    unit = unit_seconds()
+    watch = Stopwatch()
     with tempfile.TemporaryDirectory() as scratch:
 
-        def measure(out: Path, *command: object) -> dict[str, float]:
+        def measure(label: str, out: Path, *command: object) -> None:
             where = ["--data", arguments.data, "--out", out, "--offline"]
-            return common.measure_command(*command, *where, BSTEP_CACHE=str(Path(scratch, "cache")))
+            watch.measure(label, *command, *where, BSTEP_CACHE=str(Path(scratch, "cache")))
 
-        rows = {
-            "cold: new folder, nothing compiled": measure(Path(scratch, "cold"), "run"),
-            "warm: new folder": measure(arguments.out, "run"),
-            "nothing changed": measure(arguments.out, "run"),
-        }
+        measure("cold: new folder, nothing compiled", Path(scratch, "cold"), "run")
+        for out in (Path(scratch, "first"), Path(scratch, "second"), arguments.out):
+            measure("warm: new folder", out, "run")
+        measure("nothing changed", arguments.out, "run")
         study = ("simulate", "--scenario", "paper", "--replicates", REPLICATES)
-        for compiled in ("cold", "warm"):  # this scenario has a model of its own to compile
-            rows[f"{REPLICATES} paper replicates, {compiled}"] = measure(
-                Path(scratch, f"{compiled}-study"), *study
-            )
+        measure(
+            f"{REPLICATES} paper replicates: new folder, model to compile", Path(scratch, "study"), *study
+        )
         counties = open_release(arguments.out).table()[["fips"]].drop_duplicates()
-        counties.assign(region=[f"r{n % 300}" for n in range(len(counties))]).to_csv(
-            Path(scratch, "all.csv"), index=False
-        )
-        rows["regions, every county"] = common.measure_command(
-            "regions", Path(scratch, "all.csv"), "--out", arguments.out, "--csv"
-        )
-    table = pd.DataFrame(rows).T
-    table.insert(0, "units", table["seconds"] / unit)
-    print(f"One unit is {unit:.1f} s: `{IMPORTS}`.\n\n{table.round(2).to_markdown()}")
+        regions = Path(scratch, "all.csv")
+        counties.assign(region=[f"r{n % 300}" for n in range(len(counties))]).to_csv(regions, index=False)
+        watch.measure("regions, every county", "regions", regions, "--out", arguments.out, "--csv")
+    print(f"A unit is the seconds of `{IMPORTS}`.\n")
+    print(pd.DataFrame(watch.rows).round(2).to_markdown(index=False))
 
 
 if __name__ == "__main__":

@@ -48,8 +48,7 @@ def all_steps() -> dict[str, Step]:
 
 def build_definitions(project: Project) -> dg.Definitions:
     steps, settings = all_steps(), project.settings
-    inputs, refits, others = build_order(steps)
-    ordered = enumerate([*inputs, *others, *refits])
+    ordered = enumerate(build_order(steps))
     assets = [to_asset(step, position, settings, **_options(step.name)) for position, step in ordered]
 
     def job(name: str, description: str, alone: str | None = None) -> Any:

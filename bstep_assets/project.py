@@ -60,3 +60,8 @@ class Project:
     def work(self) -> Path:
         """Everything here can be rebuilt from the inputs."""
         return self.out / "work"
+
+    @property
+    def parsed(self) -> Path:
+        """What has been read from each input file."""
+        return self.work / "parsed"

@@ -1,5 +1,7 @@
 """The parts of the county covariates that SQL cannot compute."""
 
+from itertools import compress
+
 import numpy as np
 
 from bstep_assets.pipeline.steps import Build, Product, step
@@ -39,7 +41,7 @@ def overdose_ratios(build: Build) -> Product:
     }
     table = long_table("fips", country.counties, country.years, {"log_ratio": ratios, **marks})
     table = table[table["year"].isin(people["year"])].dropna()
-    flags = [", ".join(np.compress(row, list(marks))) or None for row in table[list(marks)].to_numpy()]
+    flags = [", ".join(compress(marks, row)) or None for row in table[list(marks)].to_numpy().tolist()]
     return Product(table=table.assign(flag=flags).astype({"flag": "string"}))
 
 

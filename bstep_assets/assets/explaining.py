@@ -44,9 +44,9 @@ def county_inputs(build: Build) -> Product:
     fitted = build.table("parameters").query("stage == 'county'").set_index("parameter")["mean"]
     covariates = build.table("harmonized_covariates")
     coefficients = pd.Series(
-        {name: fitted[f"coefficient[{name}]"] for name in set(covariates["covariate"])}, dtype=float
+        {name: fitted[f"coefficient[{name}]"] for name in covariates["covariate"].unique()}, dtype=float
     )
-    own = set(build.table("raw_county_covariates")["covariate"])
+    own = set(build.table("raw_county_covariates")["covariate"].unique())
     return Product(table=input_pushes(covariates, build.table("population"), coefficients, own))
 
 

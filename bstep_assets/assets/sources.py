@@ -13,10 +13,11 @@ import pandas as pd
 
 from bstep_assets.errors import BstepError, InputError
 from bstep_assets.files import digest
+from bstep_assets.pipeline.ahead import Builder
 from bstep_assets.pipeline.columns import column_metadata
 from bstep_assets.pipeline.resources import plain_failures
 from bstep_assets.pipeline.runner import preview
-from bstep_assets.pipeline.to_dagster import shown
+from bstep_assets.pipeline.to_dagster import shown, start_building
 from bstep_assets.pipeline.warehouse import Stamp, Warehouse, frame_version
 from bstep_assets.project import Project
 from bstep_assets.schema import schema_of
@@ -91,9 +92,12 @@ def raw_tables(
     context: dg.AssetExecutionContext,
     settings: dg.ResourceParam[Project],
     warehouse: dg.ResourceParam[Warehouse],
+    builder: dg.ResourceParam[Builder],
 ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
     with plain_failures():
         stamps = load_raw_tables(settings, warehouse)
+    if not any(stamp.faults for stamp in stamps.values()):
+        start_building(builder, context)
     for name, stamp in stamps.items():
         if dg.AssetKey(name) in context.selected_asset_keys:
             yield dg.MaterializeResult(
@@ -113,7 +117,7 @@ def load_raw_tables(project: Project, warehouse: Warehouse) -> dict[str, Stamp]:
             project.data, "there is no such folder", "Give the folder that holds the input files."
         )
     sources = load_folder(
-        project.data, project.settings.sources, project.work / "parsed", _now_and_then(), project.cores
+        project.data, project.settings.sources, project.parsed, _now_and_then(), project.cores
     )
     _require_essentials(project.data, sources.tables, sources.warnings, project.settings)
 

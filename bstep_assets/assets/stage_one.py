@@ -70,7 +70,7 @@ def state_totals(build: Build) -> Product:
 def survey_fit(build: Build) -> Product:
     with open_draws(build.file("state_posterior")) as posterior:
         table = check_surveys(
-            posterior, load_state_data(build), build.settings.state, build.seed("survey fit")
+            posterior.load(), load_state_data(build), build.settings.state, build.seed("survey fit")
         )
     scores = {
         f"median_{name}": float(table[name].abs().median()) for name in ("fitted_error", "national_error")

@@ -1,6 +1,5 @@
 """The `bstep` command. Each subcommand imports what it needs when it runs, so that start-up is quick."""
 
-import gc
 import os
 import sys
 import warnings
@@ -18,6 +17,7 @@ from bstep_assets.cli.runs import demo, run, simulate
 from bstep_assets.cli.ui import ui
 from bstep_assets.cli.validate import validate
 from bstep_assets.errors import BstepError, storage_message
+from bstep_assets.garbage import collect_rarely
 from bstep_assets.releases.cautioning import BstepWarning
 
 
@@ -50,8 +50,7 @@ def bstep(context: click.Context) -> None:
 
 def main() -> None:
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
-    # Importing, reading and compiling make millions of lasting objects, which each collection would walk.
-    gc.set_threshold(100_000)
+    collect_rarely()
     try:
         bstep()
     except BstepError as error:

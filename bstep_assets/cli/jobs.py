@@ -8,6 +8,7 @@ import click
 import dagster as dg
 from sqlalchemy.exc import DBAPIError
 
+from bstep_assets.automation.history_files import keeping_history_open
 from bstep_assets.automation.home import open_instance
 from bstep_assets.automation.notices import failed_checks, failure_reason, notify
 from bstep_assets.errors import BstepError, storage_message
@@ -39,7 +40,7 @@ def run_job(
         part = [dg.AssetKey(asset) for asset in {"downloads", *needed}] if up_to else None
         start_bar(len(needed & steps.keys()))
     try:
-        with open_instance(project) as instance:
+        with open_instance(project) as instance, keeping_history_open():
             result = job.execute_in_process(
                 QUIET | ({"ops": ops} if ops else {}),
                 instance=instance,

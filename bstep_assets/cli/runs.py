@@ -1,12 +1,15 @@
 """bstep run, demo and simulate"""
 
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from bstep_assets.cli import options
+from bstep_assets.errors import BstepError, InputError
 
 if TYPE_CHECKING:
     from bstep_assets.project import Project
@@ -41,7 +44,6 @@ def run(
 def demo(out: Path, config: Path | None, seed: int | None) -> None:
     """Run the same job on synthetic files, with no network."""
     from bstep_assets.demo import write_demo_data
-    from bstep_assets.errors import InputError
     from bstep_assets.releases.shelf import Shelf
 
     project = options.make_project(
@@ -55,12 +57,26 @@ def demo(out: Path, config: Path | None, seed: int | None) -> None:
     _refresh(project)
 
 
-def _refresh(project: "Project") -> None:
-    from bstep_assets.assets.simulation import ANOTHER_STUDY
-    from bstep_assets.cli.jobs import metadata_of, run_job, showing_progress
-    from bstep_assets.releases.reading import open_release
+@contextmanager
+def _started(project: "Project") -> Iterator[None]:
+    """Shows progress. Spare cores read the input files while Dagster is imported and makes its plan."""
+    from bstep_assets.pipeline.progress import showing_progress
+    from bstep_assets.sources.loading.folder import list_files
+    from bstep_assets.sources.loading.many_files import reading_ahead
 
-    with showing_progress():
+    paths = {}
+    with suppress(BstepError):  # the run reports it, unless downloading makes the folder
+        paths = list_files(project.data)
+    with showing_progress(), reading_ahead(paths, project.settings.sources, project.parsed, project.cores):
+        yield
+
+
+def _refresh(project: "Project") -> None:
+    with _started(project):
+        from bstep_assets.assets.simulation import ANOTHER_STUDY
+        from bstep_assets.cli.jobs import metadata_of, run_job
+        from bstep_assets.releases.reading import open_release
+
         published = metadata_of(run_job(project, "refresh"), "release")
     release = open_release(project.out)
     nation, counties = release.table("national_estimates"), release.table()["fips"].nunique()
@@ -102,20 +118,20 @@ def simulate(
     redo: bool,
 ) -> None:
     """Measure errors and coverage on synthetic truth. Finished replicates are kept; nothing is downloaded."""
-    from bstep_assets.assets.simulation import RANGE_END_TAG, RANGE_START_TAG, partition_key
-    from bstep_assets.cli.jobs import metadata_of, run_job, showing_progress
-    from bstep_models.simulation.scenarios import SCENARIOS
-
     simulation = {"replicates": replicates, "scheduler": scheduler}
     project = options.make_project(
         data, out, config, preset=preset, simulation=simulation, operations={"offline": True}
     )
-    first, last = (scenario, scenario) if scenario else (SCENARIOS[0], SCENARIOS[-1])
-    backfill = {
-        RANGE_START_TAG: partition_key(first, 0),
-        RANGE_END_TAG: partition_key(last, project.settings.simulation.replicates - 1),
-    }
-    with showing_progress():
+    with _started(project):
+        from bstep_assets.assets.simulation import RANGE_END_TAG, RANGE_START_TAG, partition_key
+        from bstep_assets.cli.jobs import metadata_of, run_job
+        from bstep_models.simulation.scenarios import SCENARIOS
+
+        first, last = (scenario, scenario) if scenario else (SCENARIOS[0], SCENARIOS[-1])
+        backfill = {
+            RANGE_START_TAG: partition_key(first, 0),
+            RANGE_END_TAG: partition_key(last, project.settings.simulation.replicates - 1),
+        }
         run_job(project, "prepare_simulation")
         run_job(project, "simulate", dict(backfill), {"simulation_replicate": {"config": {"redo": redo}}})
         summary = metadata_of(run_job(project, "summarise_simulation"), "simulation_metrics")

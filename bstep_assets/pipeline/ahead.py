@@ -1,13 +1,14 @@
 """Builds a run's steps in the background, ahead of Dagster, which then records each result.
 
 Dagster's in-process executor takes one step at a time, and spends about as long recording a small step as
-the step takes. Building ahead overlaps the two, and lets a second process do Stage I's refits meanwhile.
+the step takes. Building ahead overlaps the two, and lets a second process do Stage I's fits meanwhile.
 """
 
 import threading
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Future, wait
+from functools import partial
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ from bstep_assets.project import Project
 # Publishing waits for Dagster, so that a run which fails to be recorded publishes nothing.
 NEVER_AHEAD = {"release"}
 SECONDS_TO_STOP = 15
+# Large steps use every core by themselves, and each holds the county draws in memory.
+STEPS_AT_ONCE = 2
 NOT_STARTED = "Not started, as another step of this run failed."
 
 
@@ -31,23 +34,23 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def build_order(steps: Mapping[str, Step]) -> tuple[list[Step], list[Step], list[Step]]:
-    """The inputs' steps, which come first so that a bad file is told of before any sampling; Stage I's
-    refits, which are its fits that Stage II does not need; and the steps that are built beside those.
+def build_order(steps: Mapping[str, Step]) -> list[Step]:
+    """The inputs, so that a bad file is told of before any sampling; then the way to Stage II, which is
+    the longest; then the rest. The other fits come last but for what needs them, as they end last.
     """
     graph = TopologicalSorter({name: steps[name].deps for name in sorted(steps)})
     ordered = [steps[name] for name in graph.static_order() if name in steps]
-
-    def with_ancestors(chosen: Iterable[Step]) -> set[str]:
-        return {name for step in chosen for name in (step.name, *ancestors(step, steps))}
-
-    inputs = with_ancestors(step for step in ordered if step.prepares_inputs)
-    needed = inputs | with_ancestors(step for step in ordered if step.fits_counties)
-    refits = {step.name for step in ordered if step.kind == "pymc" and can_build(step)} - needed
-    others = [step for step in ordered if step.name not in inputs | refits]
-    # What needs a refit goes last, so that it holds up nothing else.
-    others.sort(key=lambda step: not refits.isdisjoint(ancestors(step, steps)))
-    return [s for s in ordered if s.name in inputs], [s for s in ordered if s.name in refits], others
+    inputs = _leading_to(lambda step: step.prepares_inputs, steps)
+    urgent = inputs | _leading_to(lambda step: step.fits_counties, steps)
+    refits = {step.name for step in ordered if step.kind == "pymc"} - urgent
+    return sorted(
+        ordered,
+        key=lambda step: (
+            step.name not in inputs,
+            step.name not in urgent,
+            not refits.isdisjoint({step.name, *ancestors(step, steps)}),
+        ),
+    )
 
 
 class Builder:
@@ -56,60 +59,104 @@ class Builder:
     def __init__(self, project: Project, warehouse: Warehouse, steps: Mapping[str, Step]) -> None:
         self._project, self._warehouse, self._steps = project, warehouse, steps
         self._outcomes: dict[str, Future[Outcome]] = {}
-        self._helper = Helper()
+        self._needs = _needs(steps)
+        self._helper, self._for_helper = Helper(), list[Step]()
         self._failed: set[str] = set()
         self._stopping = False
-        self._cores = threading.Semaphore(project.cores)
-        self._thread = threading.Thread(target=self._build_all, daemon=True)
+        self._step_ended = threading.Condition()
+        self._threads: list[threading.Thread] = []
 
     @property
     def has_started(self) -> bool:
-        return self._thread.ident is not None
+        return bool(self._threads)
 
     def start(self, chosen: Collection[str]) -> None:
-        self._outcomes = {name: Future() for name in (self._steps.keys() & chosen) - NEVER_AHEAD}
-        self._thread.start()
+        wanted = set(chosen) - NEVER_AHEAD
+        waiting = [step for step in build_order(self._steps) if step.name in wanted]
+        self._outcomes = {step.name: Future() for step in waiting}
+        if self._project.cores > 1:
+            self._for_helper = [step for step in waiting if step.kind == "pymc" and can_build(step)]
+        here = [step for step in waiting if step not in self._for_helper]
+        workers = [partial(self._work, here)] * min(self._project.cores, STEPS_AT_ONCE)
+        self._threads = [threading.Thread(target=work, daemon=True) for work in (*workers, self._help)]
+        for thread in self._threads:
+            thread.start()
+
+    def wait_for_first_fit(self) -> None:
+        """Until the helper can begin, if it has anything to fit."""
+        for step in self._for_helper[:1]:
+            wait(self._awaited(step.name))
 
     def outcome(self, name: str) -> Outcome:
         """Waits for a step, and raises what it raised."""
-        return self._outcomes[name].result() if name in self._outcomes else self._build(self._steps[name])
+        if name in self._outcomes:
+            return self._outcomes[name].result()
+        wait(self._awaited(name))
+        return self._build(self._steps[name])
 
     def stop(self) -> None:
         """Starts no more steps. One that outlasts the wait has no stamp, so the next run builds it again."""
         self._stopping = True
         self._helper.stop()
-        if self.has_started:
-            self._thread.join(SECONDS_TO_STOP)
+        deadline = time.monotonic() + SECONDS_TO_STOP
+        for thread in self._threads:
+            thread.join(max(deadline - time.monotonic(), 0))
 
-    def _build_all(self) -> None:
-        inputs, refits, others = build_order(self._steps)
-        self._build_in_turn(inputs)
-        elsewhere = self._helper.build if self._project.cores > 1 else None
-        beside = threading.Thread(target=self._build_in_turn, args=(refits, elsewhere), daemon=True)
-        beside.start()
-        self._build_in_turn(others)
-        beside.join()
+    def _help(self) -> None:
+        self._work(self._for_helper, self._helper.build)
+        self._helper.stop()  # its memory is wanted for publishing
 
-    def _build_in_turn(self, steps: list[Step], make: Callable[[Build], Product] | None = None) -> None:
-        for step in (step for step in steps if step.name in self._outcomes):
+    def _work(self, waiting: list[Step], make: Callable[[Build], Product] | None = None) -> None:
+        while step := self._take(waiting):
             try:
-                self._outcomes[step.name].set_result(self._build(step, make))
+                outcome = self._build(step, make)
+                if self._for_helper and not outcome.reused:
+                    self._helper.start(ahead=True)  # something has changed, so a fit is likely
+                self._outcomes[step.name].set_result(outcome)
             except BaseException as error:
                 self._failed.add(step.name)
                 self._outcomes[step.name].set_exception(error)
-        if make:
-            self._helper.stop()  # its memory is wanted for publishing
+            with self._step_ended:
+                self._step_ended.notify_all()
+
+    def _take(self, waiting: list[Step]) -> Step | None:
+        """Removes the first step that needs nothing more, waiting for one if need be. None at the end."""
+        with self._step_ended:
+            while waiting:
+                if step := next(filter(self._is_ready, waiting), None):
+                    waiting.remove(step)
+                    return step
+                self._step_ended.wait()
+        return None
+
+    def _is_ready(self, step: Step) -> bool:
+        return all(outcome.done() for outcome in self._awaited(step.name))
+
+    def _awaited(self, name: str) -> list[Future[Outcome]]:
+        return [self._outcomes[earlier] for earlier in self._needs[name] & self._outcomes.keys()]
 
     def _build(self, step: Step, make: Callable[[Build], Product] | None = None) -> Outcome:
-        earlier = set(ancestors(step, self._steps))
-        wait([self._outcomes[name] for name in earlier if name in self._outcomes])
-        bad_inputs = any(self._steps[name].prepares_inputs for name in self._failed.copy())
-        if self._stopping or self._failed & earlier or (bad_inputs and not step.prepares_inputs):
+        if self._stopping or self._failed & self._needs[step.name]:
             raise BstepError(NOT_STARTED)
         advance_bar(step.name)
-        with self._cores, self._warehouse.own_connection() as warehouse:
+        with self._warehouse.own_connection() as warehouse:
             started = time.monotonic()
             stamp, reused = run_step(Build(self._project, warehouse, step), self._steps, make)
         if stamp.faults:
             self._failed.add(step.name)
         return Outcome(stamp, reused, round(time.monotonic() - started, 1))
+
+
+def _needs(steps: Mapping[str, Step]) -> dict[str, set[str]]:
+    """What must have ended well before each step starts: its ancestors and, for a model's, every input."""
+    inputs = _leading_to(lambda step: step.prepares_inputs, steps)
+    return {
+        name: {*ancestors(step, steps), *(() if name in inputs else inputs)} for name, step in steps.items()
+    }
+
+
+def _leading_to(is_chosen: Callable[[Step], bool], steps: Mapping[str, Step]) -> set[str]:
+    """The chosen steps and their ancestors."""
+    return {
+        name for step in steps.values() if is_chosen(step) for name in (step.name, *ancestors(step, steps))
+    }

@@ -1,6 +1,5 @@
 """A second process for building steps: Stage I's sampler holds Python's lock, so threads gain little."""
 
-import gc
 import logging
 import os
 import queue
@@ -8,13 +7,14 @@ import subprocess
 import sys
 import threading
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from logging.handlers import QueueHandler
 from multiprocessing.connection import Connection, Pipe
 
-import pandas as pd
-
 from bstep_assets.errors import BstepError
+from bstep_assets.garbage import collect_rarely
+from bstep_assets.pipeline.compiling import claim_compile_folder
 from bstep_assets.pipeline.progress import PACKAGE_LOGGERS
 from bstep_assets.pipeline.steps import Build, Product, Step
 from bstep_assets.pipeline.warehouse import Stamp, Warehouse
@@ -27,10 +27,7 @@ class _Extract(Warehouse):
     def __init__(self, build: Build) -> None:
         self.folder, self._stamps = build.warehouse.folder, build.warehouse.stamps()
         stored = set(build.warehouse.query("show tables")["name"])
-        self._tables = {name: build.table(name) for name in build.step.deps if name in stored}
-
-    def table(self, name: str) -> pd.DataFrame:
-        return self._tables[name].copy()
+        self._frames = {name: build.table(name) for name in build.step.deps if name in stored}
 
     def stamps(self) -> dict[str, Stamp]:
         return self._stamps
@@ -42,14 +39,14 @@ def can_build(step: Step) -> bool:
 
 
 class Helper:
-    """It starts on first use. A plain subprocess, as multiprocessing would run a user's script again."""
+    """A plain subprocess, as multiprocessing would run a user's script again."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._starting = threading.Lock()
 
     def build(self, build: Build) -> Product:
-        if self._process is None:
-            self._start()
+        self.start()
         task = (build.step.build.__module__, build.step.name, build.project, _Extract(build))
         try:
             self._pipe.send(task)
@@ -65,24 +62,30 @@ class Helper:
         return answer
 
     def stop(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._process.wait()
+        with self._starting:
+            if self._process:
+                self._process.kill()
+                self._process.wait()
 
-    def _start(self) -> None:
-        self._pipe, theirs = Pipe()
-        with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({theirs.fileno()})"],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                pass_fds=[theirs.fileno()],
-                start_new_session=True,  # Ctrl-C is for the run, which then stops its helper
-            )
+    def start(self, ahead: bool = False) -> None:
+        """Does nothing the second time. Started `ahead` of need, it spends the wait loading the sampler."""
+        with self._starting:
+            if self._process:
+                return
+            self._pipe, theirs = Pipe()
+            call = f"from {__name__} import serve; serve({theirs.fileno()}, {ahead})"
+            with theirs:
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", call],
+                    env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                    pass_fds=[theirs.fileno()],
+                    start_new_session=True,  # Ctrl-C is for the run, which then stops its helper
+                )
 
 
-def serve(descriptor: int) -> None:
+def serve(descriptor: int, ahead: bool) -> None:
     """The helper's own work: it answers each task with its log records, then its product or error."""
-    gc.set_threshold(100_000)  # as the command line does
+    collect_rarely()
     pipe, tasks = Connection(descriptor), queue.SimpleQueue[tuple[str, str, Project, _Extract]]()
 
     def listen() -> None:
@@ -100,6 +103,9 @@ def serve(descriptor: int) -> None:
         logger.setLevel(logging.INFO)
         logger.addHandler(Forwarding(queue.SimpleQueue()))
     threading.Thread(target=listen, daemon=True).start()
+    if ahead:
+        with suppress(Exception):  # the first step will meet the same fault, and report it
+            _load_sampler()
     while True:
         module, name, project, extract = tasks.get()
         try:
@@ -108,3 +114,9 @@ def serve(descriptor: int) -> None:
         except Exception as error:
             error.add_note(traceback.format_exc())
             pipe.send(error)
+
+
+def _load_sampler() -> None:
+    claim_compile_folder()
+    import_module("bstep_assets.assets.stage_one")
+    import_module("bstep_models.sampling").warm_up()

@@ -41,7 +41,8 @@ def to_asset(step: Step, position: int, settings: Settings, **options: Any) -> d
     )
     def asset(context: dg.AssetExecutionContext, builder: dg.ResourceParam[Builder]) -> Iterator[Any]:
         if not builder.has_started:
-            _start(builder, context)
+            _require_no_failure(context)
+            start_building(builder, context)
         with plain_failures():
             stamp, reused, seconds = builder.outcome(step.name)
         yield dg.MaterializeResult(
@@ -58,9 +59,14 @@ def to_asset(step: Step, position: int, settings: Settings, **options: Any) -> d
     return asset
 
 
-def _start(builder: Builder, context: dg.AssetExecutionContext) -> None:
-    """Not if the input files failed to load: Dagster still calls a step that reads no table."""
-    run = context.run
-    if context.instance.get_records_for_run(run.run_id, of_type=dg.DagsterEventType.STEP_FAILURE).records:
+def start_building(builder: Builder, context: dg.AssetExecutionContext) -> None:
+    """Recording and preparing the inputs both need Python's lock, so recording waits for Stage I's turn."""
+    builder.start(context.run.step_keys_to_execute or [node.name for node in context.job_def.nodes])
+    builder.wait_for_first_fit()
+
+
+def _require_no_failure(context: dg.AssetExecutionContext) -> None:
+    """If the input files failed to load, Dagster still calls a step that reads no table."""
+    failure = dg.DagsterEventType.STEP_FAILURE
+    if context.instance.get_records_for_run(context.run.run_id, of_type=failure).records:
         raise dg.Failure(NOT_STARTED, allow_retries=False)
-    builder.start(run.step_keys_to_execute or [node.name for node in context.job_def.nodes])

@@ -3,7 +3,9 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import asdict, dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -35,21 +37,27 @@ class Stamp:
 class Warehouse:
     def __init__(self, connection: duckdb.DuckDBPyConnection, folder: Path) -> None:
         self.connection, self.folder = connection, folder
+        self._frames: dict[str, pd.DataFrame] = {}  # most tables are read by several steps
 
     @contextmanager
     def own_connection(self) -> Iterator["Warehouse"]:
         """The same warehouse for another thread, which must not share a connection."""
         with self.connection.cursor() as connection:
-            yield Warehouse(connection, self.folder)
+            same = copy(self)
+            same.connection = connection
+            yield same
 
     def query(self, sql: str) -> pd.DataFrame:
         return self.connection.execute(sql).df()
 
     def table(self, name: str) -> pd.DataFrame:
-        return self.query(f"from {name}")
+        if name not in self._frames:
+            self._frames[name] = self.query(f"from {name}")
+        return self._frames[name].copy()
 
     def write(self, name: str, select: str, frame: pd.DataFrame | None = None) -> None:
         """`select` may read `frame` as the table `incoming`."""
+        self._frames.pop(name, None)
         if frame is not None:
             self.connection.register("incoming", frame)
         self.connection.execute(f"create or replace table {name} as {select}")
@@ -62,7 +70,7 @@ class Warehouse:
 
     def stamps(self) -> dict[str, Stamp]:
         rows = self.connection.execute("select asset, stamp from bstep_stamps").fetchall()
-        return {asset: Stamp(**json.loads(stamp)) for asset, stamp in rows}
+        return {asset: _parse_stamp(stamp) for asset, stamp in rows}
 
     def set_stamp(self, asset: str, stamp: Stamp | None) -> None:
         self.connection.execute("delete from bstep_stamps where asset = ?", [asset])
@@ -70,6 +78,12 @@ class Warehouse:
             self.connection.execute(
                 "insert into bstep_stamps values (?, ?)", [asset, json.dumps(asdict(stamp))]
             )
+
+
+@lru_cache(maxsize=500)
+def _parse_stamp(text: str) -> Stamp:
+    """Every step reads every stamp."""
+    return Stamp(**json.loads(text))
 
 
 def frame_version(frame: pd.DataFrame) -> str:

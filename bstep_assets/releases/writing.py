@@ -4,6 +4,7 @@ import logging
 import os
 import shutil
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,7 +15,7 @@ import pandas as pd
 
 from bstep_assets.files import exclusive, file_checksum, flush, write_json
 from bstep_assets.releases.shelf import FORMAT_VERSION, Shelf
-from bstep_assets.releases.spreadsheets import to_csv
+from bstep_assets.releases.spreadsheets import write_large_csv
 from bstep_assets.schema import data_dictionary
 
 log = logging.getLogger(__name__)
@@ -64,25 +65,33 @@ def _write(folder: Path, manifest: dict[str, Any], contents: Contents) -> None:
     tables = {name: table.assign(synthetic=manifest["synthetic"]) for name, table in contents.tables.items()}
     dictionary = contents.dictionary
     tables["data_dictionary"] = data_dictionary(list(tables)) if dictionary is None else dictionary
-    with duckdb.connect(
-        folder / "bstep.duckdb", config={"storage_compatibility_version": OLDEST_DUCKDB}
-    ) as database:
-        database.execute(f"create table bstep_format as select {FORMAT_VERSION} as format_version")
-        for name, table in tables.items():
-            (folder / f"{name}.csv").write_text(to_csv(table), encoding="utf-8")
-            table.to_parquet(folder / f"{name}.parquet", index=False)
-            database.read_parquet(str(folder / f"{name}.parquet")).create(name)
-        database.execute("checkpoint")
-    contents.boundaries.to_parquet(folder / "boundaries.parquet")
     for name, source in contents.files.items():
         _link_or_copy(source, folder / name)
-
-    checksums = {path.name: file_checksum(path) for path in sorted(folder.iterdir())}
+    # DuckDB, Arrow and checksums all let go of Python's lock.
+    with ThreadPoolExecutor(2) as pool:
+        database = pool.submit(_write_database, folder, tables)
+        for name, table in tables.items():
+            write_large_csv(folder / f"{name}.csv", table)
+        contents.boundaries.to_parquet(folder / "boundaries.parquet")
+        database.result()
+        paths = sorted(folder.iterdir())
+        checksums = dict(zip((path.name for path in paths), pool.map(file_checksum, paths), strict=True))
     write_json(folder / "manifest.json", manifest | {"tables": list(tables), "files": checksums})
     for path in folder.iterdir():
         flush(path)
         path.chmod(0o444)
     flush(folder)
+
+
+def _write_database(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    """With the Parquet files, from which it takes its types."""
+    config: dict[str, Any] = {"storage_compatibility_version": OLDEST_DUCKDB}
+    with duckdb.connect(folder / "bstep.duckdb", config=config) as database:
+        database.execute(f"create table bstep_format as select {FORMAT_VERSION} as format_version")
+        for name, table in tables.items():
+            table.to_parquet(folder / f"{name}.parquet", index=False)
+            database.read_parquet(str(folder / f"{name}.parquet")).create(name)
+        database.execute("checkpoint")
 
 
 def _link_or_copy(source: Path, target: Path) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from bstep_assets.errors import BstepError
+from bstep_assets.garbage import collect_rarely
 from bstep_assets.pipeline.compiling import claim_compile_folder
 from bstep_assets.simulation.inputs import replicate_code_version
 from bstep_models.simulation.replicate import Study, run_replicate
@@ -30,8 +31,10 @@ def work(study: Study, key: Key, code_version: str) -> Finished:
 
 
 def run_locally(study: Study, keys: list[Key], workers: int) -> Iterator[Finished]:
+    # Each fit has new threads, and glibc would keep a pool of freed memory for each: a gigabyte a worker.
+    os.environ.setdefault("MALLOC_ARENA_MAX", "2")
     spawn = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(workers, len(keys)), spawn, initializer=_exit_with_parent)
+    pool = ProcessPoolExecutor(min(workers, len(keys)), spawn, initializer=_start_worker)
     try:
         for future in as_completed([pool.submit(work, study, key, replicate_code_version()) for key in keys]):
             yield future.result()
@@ -70,12 +73,12 @@ def _unchanged(study: Study) -> Study:
     return study
 
 
-def _exit_with_parent() -> None:
-    """Otherwise a killed run leaves its workers running."""
-
-    def watch() -> None:
+def _start_worker() -> None:
+    def exit_with_parent() -> None:
+        """Otherwise a killed run leaves its workers running."""
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    collect_rarely()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

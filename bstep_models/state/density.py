@@ -29,6 +29,13 @@ class Priors(NamedTuple):
 
 
 @_compiled
+def for_sampler(surveys: Any, priors: Priors, point: Array) -> tuple[float, Array]:
+    """The density and gradient alone. A Python function in its place would slow sampling by half."""
+    density, gradient, _ = log_posterior(point, surveys, priors)
+    return density, gradient
+
+
+@_compiled
 def log_posterior(point: Array, surveys: Any, priors: Priors) -> tuple[float, Array, tuple[Array, ...]]:
     """Less a constant; its gradient; and the scales, offset, fixed effects and `Collapsed` fields."""
     first_deviation = 3 + len(surveys.prior_sd)

@@ -6,6 +6,7 @@ PyMC and Numba are imported only when needed, as that is slow and their cache fo
 import logging
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,7 +85,7 @@ def _tuned_counts(data: StateData, settings: StateSettings, adjustment: Adjustme
 
 
 def _tuned_intervals(data: StateData, settings: StateSettings, adjustment: Adjustment, seed: int) -> Engine:
-    from bstep_models.state.density import log_posterior
+    from bstep_models.state.density import for_sampler, log_posterior
 
     fixed = fixed_effects(data, settings, adjustment)
     surveys = interval_inputs(data, fixed, adjustment, settings)
@@ -106,11 +107,9 @@ def _tuned_intervals(data: StateData, settings: StateSettings, adjustment: Adjus
         own = effect[..., None] + walks
         return drawn | {"state_effect": effect} | _with_fixed(fixed, shared, own, -offset)
 
-    size = point_size(surveys, priors)
-    log_posterior(np.ones(size), surveys, priors)  # compiled or loaded now, and not by each chain's thread
-    return Engine(
-        "numba", from_density(lambda point: log_posterior(point, surveys, priors)[:2], size), variables
-    )
+    density, size = partial(for_sampler, surveys, priors), point_size(surveys, priors)
+    density(np.ones(size))  # compiled or loaded now, and not by each chain's thread
+    return Engine("numba", from_density(density, size), variables)
 
 
 def density_priors(settings: StateSettings, adjustment: Adjustment) -> Any:

@@ -10,6 +10,7 @@ import pytest
 from bstep_assets.errors import BstepError, InputError
 from bstep_assets.graph import all_steps
 from bstep_assets.pipeline.ahead import NOT_STARTED, Builder, build_order
+from bstep_assets.pipeline.helper import can_build
 from bstep_assets.pipeline.steps import Product, Step
 from bstep_assets.pipeline.warehouse import open_warehouse
 from bstep_assets.project import Project
@@ -99,9 +100,46 @@ def test_nothing_is_published_until_dagster_asks(tmp_path):
     assert list(build_all(tmp_path, *steps, asked=["table"])[0]) == ["table"]
 
 
-def test_every_step_has_one_place_and_only_refits_go_elsewhere():
-    inputs, refits, others = ([step.name for step in part] for part in build_order(all_steps()))
-    assert sorted([*inputs, *refits, *others]) == sorted(all_steps())
-    assert {"input_warnings", "death_rates"} <= set(inputs)
-    assert {"state_holdout", "step_sensitivity"} <= set(refits)
-    assert {"state_posterior", "county_posterior"} <= set(others)
+def test_two_steps_that_need_nothing_of_each_other_are_built_at_once(tmp_path):
+    built, errors = build_all(tmp_path, *(made_up(name, "duckdb", action=meet) for name in "ab"))
+    assert (built, errors) == ({"a": os.getpid(), "b": os.getpid()}, {})
+
+
+def test_on_one_core_steps_take_turns(tmp_path):
+    events = []
+
+    def note(build):
+        events.append(build.step.name)
+        time.sleep(0.05)
+        events.append(build.step.name)
+
+    build_all(tmp_path, made_up("fit", "pymc", action=note), made_up("table", "duckdb", action=note), cores=1)
+    assert events == ["table", "table", "fit", "fit"]
+
+
+def test_every_step_has_one_place_after_what_it_needs_and_refits_hold_up_nothing():
+    steps = all_steps()
+    order = [step.name for step in build_order(steps)]
+    assert sorted(order) == sorted(steps)
+    assert all(
+        order.index(dep) < order.index(name) for name in order for dep in steps[name].deps if dep in steps
+    )
+    inputs, stages = ("input_warnings", "death_rates"), ("state_posterior", "county_posterior")
+    refits = ("state_holdout", "step_sensitivity")
+    for earlier, later in ((inputs, stages), (stages, refits)):
+        assert max(map(order.index, earlier)) < min(map(order.index, later))
+
+
+def test_every_fit_of_stage_one_can_go_to_the_other_process():
+    fits = [step for step in all_steps().values() if step.kind == "pymc"]
+    assert len(fits) == 4 and all(map(can_build, fits))
+
+
+def test_a_table_read_before_is_read_again_once_it_is_written(tmp_path):
+    with open_warehouse(tmp_path) as warehouse, warehouse.own_connection() as other:
+        warehouse.write("t", "select 1 as n")
+        changed = other.table("t")
+        changed.loc[0, "n"] = 5
+        assert other.table("t")["n"].item() == 1
+        warehouse.write("t", "select 2 as n")
+        assert other.table("t")["n"].item() == 2

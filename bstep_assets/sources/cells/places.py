@@ -1,6 +1,7 @@
 """State and county codes, whatever a spreadsheet did to them."""
 
 import re
+from functools import lru_cache
 
 import pandas as pd
 
@@ -33,6 +34,7 @@ def code(cell: str, width: int) -> str | None:
     return str(max(whole)).zfill(width) if whole and "%" not in cell else None
 
 
+@lru_cache(maxsize=10_000)  # every county file has the same codes
 def county_code(cell: str) -> str | None:
     found = code(cell, 5)
     return found if found and (found[:2] != NATION or found == "00000") else None
@@ -87,7 +89,7 @@ def check_not_cut_off(table: Table, places: pd.Series, lists_all: bool = True) -
 
     A table that hides small counts may skip a few states, Wyoming among them.
     """
-    present = set(places.str[:2]) & set(STATE_CODES)
+    present = set(places.str[:2].unique()) & set(STATE_CODES)
     if len(present) < 5:
         return
     last = places.iloc[-1]

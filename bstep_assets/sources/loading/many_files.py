@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from bstep_assets.errors import InputError
+from bstep_assets.garbage import collect_rarely
 from bstep_assets.sources.loading import cache as stored
 from bstep_assets.sources.loading.one_file import Reading, read_members
 from bstep_assets.sources.options import SourceOptions
@@ -23,6 +24,8 @@ BYTES_FOR_EACH_HELPER = 8_000_000
 
 Group = dict[str, Path]  # a file, and then its sidecars if it is a loose shapefile
 
+_helpers: set[subprocess.Popen[bytes]] = set()
+
 
 def read_files(
     paths: dict[str, Path],
@@ -32,14 +35,8 @@ def read_files(
     cores: int,
 ) -> Iterator[tuple[list[Member], dict[str, str], Reading]]:
     """For each file in use: itself with any sidecars, their checksums, and what they hold."""
-    shapefiles = [name for name in paths if name.lower().endswith(".shp")]
-    groups = {
-        name: {name: path}
-        | {each: paths[each] for each in paths if name in shapefiles and is_sidecar(each, name)}
-        for name, path in paths.items()
-        if not options.hint_for(name).ignore and not any(is_sidecar(name, each) for each in shapefiles)
-    }
-    with _helpers(list(groups.values()), options, cache, cores - 1):
+    groups = _groups(paths, options)
+    with reading_ahead(paths, options, cache, cores):
         for name, group in groups.items():
             if progress:
                 progress(f"Reading {name}")
@@ -47,20 +44,34 @@ def read_files(
             yield members, checksums, _read(members, checksums, options, cache)
 
 
-@contextmanager
-def _helpers(groups: list[Group], options: SourceOptions, cache: Path | None, most: int) -> Iterator[None]:
-    """They only fill the cache, so one that fails is ignored: the file is read, or refused, in its turn.
+def _groups(paths: dict[str, Path], options: SourceOptions) -> dict[str, Group]:
+    shapefiles = [name for name in paths if name.lower().endswith(".shp")]
+    return {
+        name: {name: path}
+        | {each: paths[each] for each in paths if name in shapefiles and is_sidecar(each, name)}
+        for name, path in paths.items()
+        if not options.hint_for(name).ignore and not any(is_sidecar(name, each) for each in shapefiles)
+    }
 
+
+@contextmanager
+def reading_ahead(
+    paths: dict[str, Path], options: SourceOptions, cache: Path | None, cores: int
+) -> Iterator[None]:
+    """Starts helpers on the spare cores, unless some are at work already.
+
+    They only fill the cache, so one that fails is ignored: the file is read, or refused, in its turn.
     They are plain subprocesses, since multiprocessing would run a user's unguarded script again.
     """
+    spare = 0 if any(helper.poll() is None for helper in _helpers) else cores - 1
     unread, size = [], 0
-    for group in reversed(groups) if cache and most else ():
+    for group in reversed(_groups(paths, options).values()) if cache and spare else ():
         with suppress(InputError):
             members, checksums = _load(group, options)
             if cache and not stored.entry_for(cache, checksums, options).exists():
                 unread.append(group)
                 size += sum(len(member.data) for member in members)
-    count = min(most, len(unread) - 1, size // BYTES_FOR_EACH_HELPER)
+    count = min(spare, len(unread) - 1, size // BYTES_FOR_EACH_HELPER)
     command = [sys.executable, "-P", "-c", f"from {__name__} import fill_cache; fill_cache()"]
     with ExitStack() as running:
         for helper in range(count):
@@ -71,11 +82,14 @@ def _helpers(groups: list[Group], options: SourceOptions, cache: Path | None, mo
                     subprocess.Popen(command, stdin=task, stderr=subprocess.DEVNULL)
                 )
                 running.callback(process.kill)
+                _helpers.add(process)
+                running.callback(_helpers.remove, process)
         yield
 
 
 def fill_cache() -> None:
     """A helper's work, which ends where it meets the main process."""
+    collect_rarely()
     groups, options, cache = pickle.load(sys.stdin.buffer)
     for group in groups:
         members, checksums = _load(group, options)

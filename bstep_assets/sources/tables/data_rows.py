@@ -33,7 +33,7 @@ def read_table(header: Header, max_rows: int) -> Table:
     footer: list[str] = []
     numbers: list[int] = []
     totals: list[int] = []
-    columns: dict[str, list[str]] = {column: [] for column in positions}
+    rows: list[list[str]] = []
     width = max(i for i, name in enumerate(header.simplified) if name) + 1
     after_data = True
     for number, cells in enumerate(sheet.rows(), 1):
@@ -53,17 +53,18 @@ def read_table(header: Header, max_rows: int) -> Table:
             totals.append(number)
         else:
             _check_shape(header, cells, width, number)
-            wanted = {column: cells[i].strip(PADDING) for column, i in positions.items()}
-            if number == header.row + 1 and _is_units_row(wanted, header.layout.is_own):
-                headings |= {c: f"{headings[c]} {unit}" for c, unit in wanted.items() if UNIT.search(unit)}
-                continue
+            wanted = [sys.intern(cells[i].strip(PADDING)) for i in positions.values()]
+            if number == header.row + 1:
+                units = dict(zip(positions, wanted, strict=True))
+                if _is_units_row(units, header.layout.is_own):
+                    headings |= {c: f"{headings[c]} {unit}" for c, unit in units.items() if UNIT.search(unit)}
+                    continue
             numbers.append(number)
-            for column, cell in wanted.items():
-                columns[column].append(sys.intern(cell))
+            rows.append(wanted)
             after_data = True
     if not numbers:
         raise Declined(sheet.label, f"it has the columns of {header.layout.kind} but no rows", GET_AGAIN)
-    frame = pd.DataFrame(columns, index=numbers, dtype=object)
+    frame = pd.DataFrame(rows, index=numbers, columns=list(positions), dtype=object)
     for column, value in header.layout.given.items():
         if column not in frame:
             frame[column], headings[column] = value, column
