@@ -44,7 +44,7 @@ def from_density(density: Callable[[Array], tuple[float, Array]], size: int) -> 
 
 def warm_up() -> None:
     """Samples a standard Normal, which loads and compiles what the libraries leave until their first use."""
-    normal = from_density(lambda point: (-point @ point / 2, -point), 1)
+    normal = from_density(lambda point: (-float(point @ point) / 2, -point), 1)
     posterior, _ = sample_once(normal, SamplerSettings(tune=10, draws=10), seed=0, cores=1)
     diagnose({"point": posterior["point"]})
 

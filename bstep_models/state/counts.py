@@ -1,17 +1,29 @@
-"""Surveys as Poisson counts, in arrays whose shapes depend only on the states and years."""
+"""Surveys as Poisson counts, in the form that the tuned model reads."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from bstep_models.arrays import Array, walk_basis
-from bstep_models.state.adjustment import BOUNDED, Adjustment
+from bstep_models.arrays import Array, walk_basis, walk_start
 from bstep_models.state.data import StateData
 from bstep_models.state.fixed import FixedEffects
 
 
-def count_inputs(data: StateData, fixed: FixedEffects, adjustment: Adjustment) -> dict[str, Array]:
-    """Counts at each period's end year. Given a state's walk in those years, `interpolate` gives its mean in
-    the others, and `gap_factor` is the Cholesky factor of its covariance there.
-    """
+class Counts(NamedTuple):
+    """Each count stands at its period's end year. The fixed effects are measured from their prior means."""
+
+    cases: Array  # state x year, 0 where there is no count
+    cases_or_one: Array
+    error: Array  # the sd of a count's log, or 0 where there is none
+    log_rate: Array  # less what the prior means predict
+    design: Array  # fixed effect x cell
+    prior_sd: Array
+    interpolate: Array  # state x year x year: the walk's mean, given it in the counted years
+    gap_factor: Array  # and the Cholesky factor of its covariance in the others
+    start: int  # the position of the year that walks run out from
+
+
+def count_inputs(data: StateData, fixed: FixedEffects) -> Counts:
     shape = (len(data.states), len(data.years))
     cells = (data.survey_states, np.searchsorted(data.years, data.surveys["end_year"].to_numpy(int)))
     observed, cases, population = np.zeros(shape), np.zeros(shape), np.ones(shape)
@@ -29,21 +41,27 @@ def count_inputs(data: StateData, fixed: FixedEffects, adjustment: Adjustment) -
         gap_factor[state][np.ix_(gaps, gaps)] = np.linalg.cholesky(remaining)
 
     at_least_one = np.maximum(cases, 1)
-    return {
-        "design": fixed.reported_design.reshape(observed.size, -1).T,
-        "prior_sd": fixed.prior_sd,
-        "observed": observed,
+    arrays = {
         "cases": cases,
         "cases_or_one": at_least_one,
+        "error": observed / np.sqrt(at_least_one),
         "log_rate": np.log(at_least_one / population) - fixed.reported_design @ fixed.prior_mean,
+        "design": fixed.reported_design.reshape(observed.size, -1).T,
+        "prior_sd": fixed.prior_sd,
         "interpolate": _one_if_alike(interpolate),
         "gap_factor": _one_if_alike(gap_factor),
-        "lower_bound": adjustment.lower_bound,
-        "adjusted": adjustment.adjusted,
-        "has_steps": np.array([adjustment.kind not in BOUNDED]),
     }
+    # One memory layout, so that one compiled density serves all data.
+    ordered = {name: np.array(each, order="C") for name, each in arrays.items()}
+    return Counts(start=walk_start(data.years), **ordered)
+
+
+def draw_state_effects(start: Array, state_sd: Array, walk_sd: Array, rng: np.random.Generator) -> Array:
+    """Given each state's effect plus its walk, in the year that walks run out from."""
+    weight = state_sd / np.hypot(state_sd, walk_sd)
+    return weight * rng.normal(weight * start, walk_sd)
 
 
 def _one_if_alike(by_state: Array) -> Array:
     """States usually have the same periods, and one matrix for all makes sampling much quicker."""
-    return by_state[0] if (by_state == by_state[0]).all() else by_state
+    return by_state[:1] if (by_state == by_state[0]).all() else by_state

@@ -1,4 +1,4 @@
-"""The tuned interval model's log density and its gradient, compiled by Numba and kept on disk.
+"""The tuned model's log density and its gradient, compiled by Numba and kept on disk.
 
 plain.py states the same model readably. PyMC must compile a model again in every process, which takes
 several times as long as sampling it. Numba notices changes only to a function's own file, so all stay here.
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
+from numba.extending import overload
 
 from bstep_models.arrays import Array
 
@@ -16,7 +17,7 @@ _compiled = numba.njit(error_model="numpy", fastmath=False, cache=True)
 
 
 class Priors(NamedTuple):
-    """A point is three scale coordinates, the fixed effects' deviates, `deviations` and then `positions`."""
+    """A point is three scale coordinates, the likelihood's deviates, `deviations` and then `positions`."""
 
     floors: Array  # each scale is hypot(floor, spread x a standard Normal)
     spreads: Array
@@ -37,9 +38,9 @@ def for_sampler(surveys: Any, priors: Priors, point: Array) -> tuple[float, Arra
 
 @_compiled
 def log_posterior(point: Array, surveys: Any, priors: Priors) -> tuple[float, Array, tuple[Array, ...]]:
-    """Less a constant; its gradient; and the scales, offset, fixed effects and `Collapsed` fields."""
-    first_deviation = 3 + len(surveys.prior_sd)
-    first_position = first_deviation + priors.deviations
+    """Less a constant; its gradient; and the scales, the offset and what the likelihood keeps."""
+    first_position = len(point) - priors.positions
+    first_deviation = first_position - priors.deviations
     density, gradient, scales, d_scales = 0.0, np.zeros(len(point)), np.empty(3), np.empty(3)
     for k in range(3):
         if k == 2 and priors.walk_precision_scale > 0:
@@ -59,7 +60,7 @@ def log_posterior(point: Array, surveys: Any, priors: Priors) -> tuple[float, Ar
         gradient[first_position + k] = 1 - 2 * positions[k]
 
     offset, by_deviation, by_position = _offset(point[first_deviation:first_position], positions, priors)
-    fit, (d_offset, d_deviates, by_scale), kept = interval_density(
+    fit, (d_offset, d_deviates, by_scale), kept = _likelihood(
         offset, point[3:first_deviation], scales, surveys
     )
     for k in range(3):
@@ -96,6 +97,96 @@ def _offset(deviations: Array, positions: Array, priors: Priors) -> tuple[Array,
                 by_position[s, t] = -room * position * (1 - position) / (1 - room + room * position)
             offset[s, t], by_deviation[s, t] = -value, -priors.deviation_sd
     return offset, by_deviation, by_position
+
+
+def _likelihood(offset: Array, deviates: Array, scales: Array, surveys: Any) -> tuple[Any, ...]:
+    return _density_for(surveys._fields)(offset, deviates, scales, surveys)
+
+
+@overload(_likelihood, inline="always")
+def _compiled_likelihood(offset, deviates, scales, surveys):  # type: ignore  # noqa: ANN001, ANN202
+    """Numba chooses as it compiles. It needs this signature, annotations and all, to match the lambda's."""
+    density = _density_for(surveys.fields)
+    return lambda offset, deviates, scales, surveys: density(offset, deviates, scales, surveys)
+
+
+def _density_for(fields: tuple[str, ...]) -> Any:
+    return count_density if "cases" in fields else interval_density
+
+
+@_compiled
+def count_density(offset: Array, deviates: Array, scales: Array, counts: Any) -> tuple[Any, ...]:
+    """As `interval_density`, for `Counts`. It keeps the fixed effects, and each state's effect plus walk.
+
+    The deviates are the fixed effects', and then one for each state and year. Counts pin reported risk to
+    a fraction of a percent, so where there is one the deviate is the distance from it, in its errors.
+    Elsewhere it is the walk's distance from the line between counted years. The state's effect is
+    integrated out of the walk's start.
+    """
+    cases, cases_or_one, error, log_rate, design, prior_sd, interpolate, gap_factor, start = counts
+    national_sd, state_sd, walk_sd = scales[0], scales[1], scales[2]
+    shape, count = offset.shape, len(prior_sd)
+    (states, years), cells = shape, deviates[count:].reshape(shape)
+    density, fixed, d_deviates = 0.0, np.empty(count), np.empty(len(deviates))
+    for k in range(count):
+        fixed[k] = deviates[k] * (prior_sd[k] or national_sd)
+        density -= deviates[k] ** 2 / 2
+
+    # The gaps are in units of the walk's sd, which leaves it a power for each step between counts.
+    explained, counted, d_excess, walk_power = fixed @ design, np.empty(shape), np.empty(shape), -states
+    for s in range(states):
+        for t in range(years):
+            excess = error[s, t] * cells[s, t]
+            expected = cases_or_one[s, t] * np.exp(excess)
+            density += cases[s, t] * excess - (expected - cases_or_one[s, t])
+            d_excess[s, t] = cases[s, t] - expected
+            counted[s, t] = log_rate[s, t] + excess - offset[s, t] - explained[s * years + t]
+            walk_power += error[s, t] > 0
+    level, in_gaps = _by_state(counted, interpolate, False), _by_state(cells, gap_factor, False)
+
+    start_variance, start_squares, step_squares, d_level = state_sd**2 + walk_sd**2, 0.0, 0.0, np.zeros(shape)
+    for s in range(states):
+        for t in range(years):
+            level[s, t] += walk_sd * in_gaps[s, t]
+        start_squares += level[s, start] ** 2 / start_variance
+        d_level[s, start] = -level[s, start] / start_variance
+        for t in range(1, years):
+            step = level[s, t] - level[s, t - 1]
+            slope = step / walk_sd**2
+            step_squares += step * slope
+            d_level[s, t] -= slope
+            d_level[s, t - 1] += slope
+    density -= (start_squares + step_squares + states * np.log(start_variance)) / 2 + walk_power * np.log(
+        walk_sd
+    )
+
+    d_start = (start_squares - states) / start_variance
+    d_national_sd, d_walk_sd = 0.0, d_start * walk_sd + (step_squares - walk_power) / walk_sd
+    d_counted, d_gaps = _by_state(d_level, interpolate, True), _by_state(d_level, gap_factor, True)
+    d_offset = np.empty(shape)
+    for s in range(states):
+        for t in range(years):
+            d_cell = error[s, t] * (d_excess[s, t] + d_counted[s, t]) + walk_sd * d_gaps[s, t]
+            d_deviates[count + s * years + t], d_offset[s, t] = d_cell, -d_counted[s, t]
+            d_walk_sd += d_level[s, t] * in_gaps[s, t]
+    d_fixed = design @ d_offset.ravel()
+    for k in range(count):
+        d_deviates[k] = d_fixed[k] * (prior_sd[k] or national_sd) - deviates[k]
+        d_national_sd += d_fixed[k] * deviates[k] * (prior_sd[k] == 0)
+    return density, (d_offset, d_deviates, (d_national_sd, d_start * state_sd, d_walk_sd)), (fixed, level)
+
+
+@_compiled
+def _by_state(vectors: Array, matrices: Array, transposed: bool) -> Array:
+    """Each state's matrix, or the one that they all share, times its vector."""
+    if len(matrices) == 1:
+        return vectors @ matrices[0] if transposed else vectors @ matrices[0].T
+    products, (states, years) = np.zeros(vectors.shape), vectors.shape
+    for s in range(states):
+        for i in range(years):
+            for j in range(years):
+                products[s, i] += (matrices[s, j, i] if transposed else matrices[s, i, j]) * vectors[s, j]
+    return products
 
 
 @_compiled

@@ -1,4 +1,4 @@
-"""Three ways to sample Stage I. Each gives a model for nutpie, and turns its draws into the same variables.
+"""Two ways to sample Stage I. Each gives a model for nutpie, and turns its draws into the same variables.
 
 PyMC and Numba are imported only when needed, as that is slow and their cache folder must be set first.
 """
@@ -15,13 +15,12 @@ import xarray as xr
 from bstep_models.arrays import Array
 from bstep_models.sampling import compile_model, from_density
 from bstep_models.state.adjustment import STATE_DEVIATION_SD, Adjustment
-from bstep_models.state.counts import count_inputs
+from bstep_models.state.counts import Counts, count_inputs, draw_state_effects
 from bstep_models.state.data import StateData
 from bstep_models.state.fixed import FixedEffects, fixed_effects
 from bstep_models.state.intervals import Collapsed, Surveys, draw_states, interval_inputs
 from bstep_models.state.priors import (
     PARAMETERS,
-    SCALES,
     STATE_SCALE_PRIOR,
     WALK_PRECISION_SCALE,
     WALK_SCALE_PRIOR,
@@ -32,7 +31,6 @@ log = logging.getLogger(__name__)
 
 VARIABLES = ("log_risk", "log_adjustment", "state_effect", *PARAMETERS)
 
-_count_models: dict[object, Any] = {}
 _compiling = threading.Lock()  # a cluster's worker may run several fits in threads
 
 
@@ -45,9 +43,7 @@ class Engine(NamedTuple):
 def engine_for(data: StateData, settings: StateSettings, adjustment: Adjustment, seed: int) -> Engine:
     if settings.engine == "plain":
         return _plain(data, settings, adjustment)
-    if settings.likelihood == "poisson":
-        return _tuned_counts(data, settings, adjustment)
-    return _tuned_intervals(data, settings, adjustment, seed)
+    return _tuned(data, settings, adjustment, seed)
 
 
 def _plain(data: StateData, settings: StateSettings, adjustment: Adjustment) -> Engine:
@@ -62,39 +58,18 @@ def _plain(data: StateData, settings: StateSettings, adjustment: Adjustment) -> 
         )
 
 
-def _tuned_counts(data: StateData, settings: StateSettings, adjustment: Adjustment) -> Engine:
-    """Compiled once a process; later fits swap its data."""
-    from bstep_models.state.count_model import build_model, packed
-
-    fixed = fixed_effects(data, settings, adjustment)
-    arrays = count_inputs(data, fixed, adjustment)
-    shapes = tuple(values.shape for values in arrays.values())
-    key = (settings.model_dump_json(exclude={"sampler", "shared_error_sd"}), tuple(data.years), shapes)
-    with _compiling:
-        if key not in _count_models:
-            log.info("compiling the state model")
-            model = build_model(arrays, data.years, settings)
-            wanted = ("fixed", "log_adjustment", "level", "state_effect", *SCALES)
-            _count_models[key] = compile_model(model, [name for name in wanted if name in model.named_vars])
-
-    def variables(raw: xr.Dataset) -> dict[str, Array]:
-        drawn = {str(name): values.to_numpy() for name, values in raw.items()}
-        return drawn | _with_fixed(fixed, drawn["fixed"], drawn["level"], drawn["log_adjustment"])
-
-    return Engine("pymc", _count_models[key].with_data(inputs=packed(arrays)), variables)
-
-
-def _tuned_intervals(data: StateData, settings: StateSettings, adjustment: Adjustment, seed: int) -> Engine:
+def _tuned(data: StateData, settings: StateSettings, adjustment: Adjustment, seed: int) -> Engine:
     from bstep_models.state.density import for_sampler, log_posterior
 
     fixed = fixed_effects(data, settings, adjustment)
-    surveys = interval_inputs(data, fixed, adjustment, settings)
+    is_counted = settings.likelihood == "poisson"
+    surveys = count_inputs(data, fixed) if is_counted else interval_inputs(data, fixed, adjustment, settings)
     priors = density_priors(settings, adjustment)
 
     def variables(raw: xr.Dataset) -> dict[str, Array]:
         points = raw["point"].to_numpy()
         kept = [log_posterior(point, surveys, priors)[2] for point in np.concatenate(points.copy())]
-        scales, offset, shared, *collapsed = (
+        scales, offset, shared, *rest = (
             np.reshape(values, points.shape[:2] + values[0].shape) for values in zip(*kept, strict=True)
         )
         drawn = {"walk_sd": scales[..., 2]}
@@ -103,8 +78,12 @@ def _tuned_intervals(data: StateData, settings: StateSettings, adjustment: Adjus
         if settings.state_effect_sd is None:
             drawn["state_effect_sd"] = scales[..., 1]
         rng = np.random.default_rng(seed)
-        effect, walks = draw_states(surveys, data.years, Collapsed(*collapsed), drawn["walk_sd"], rng)
-        own = effect[..., None] + walks
+        if isinstance(surveys, Counts):
+            [own] = rest
+            effect = draw_state_effects(own[..., surveys.start], scales[..., 1:2], scales[..., 2:], rng)
+        else:
+            effect, walks = draw_states(surveys, data.years, Collapsed(*rest), drawn["walk_sd"], rng)
+            own = effect[..., None] + walks
         return drawn | {"state_effect": effect} | _with_fixed(fixed, shared, own, -offset)
 
     density, size = partial(for_sampler, surveys, priors), point_size(surveys, priors)
@@ -132,8 +111,9 @@ def density_priors(settings: StateSettings, adjustment: Adjustment) -> Any:
     )
 
 
-def point_size(surveys: Surveys, priors: Any) -> int:
-    return int(len(priors.floors) + len(surveys.prior_sd) + priors.deviations + priors.positions)
+def point_size(surveys: Surveys | Counts, priors: Any) -> int:
+    deviates = len(surveys.prior_sd) + (surveys.cases.size if isinstance(surveys, Counts) else 0)
+    return int(len(priors.floors) + deviates + priors.deviations + priors.positions)
 
 
 def _with_fixed(

@@ -11,6 +11,7 @@ from bstep_models.arrays import walk_basis
 from bstep_models.settings import SamplerSettings
 from bstep_models.simulation.scenarios import noisy_surveys, single_step
 from bstep_models.state.adjustment import Adjustment, lower_bounds
+from bstep_models.state.counts import count_inputs, draw_state_effects
 from bstep_models.state.density import collapse, log_posterior
 from bstep_models.state.engines import density_priors, point_size
 from bstep_models.state.fit import fit_states
@@ -23,14 +24,21 @@ DESIGN = survey_design()
 TRUTH = 0.007 * np.exp(np.array([-0.3, -0.1, 0, 0.1, 0.3])[:, None] + np.linspace(0, 0.2, 16))
 DATA = noisy_surveys(DESIGN, TRUTH, single_step(DESIGN), np.random.default_rng(1))
 RAGGED = replace(DATA, surveys=DATA.surveys.drop(DATA.surveys.index[[1, 9, 34]]))
+# Counts so few that the plain model can be sampled.
+FEW = replace(
+    DATA, surveys=DATA.surveys.assign(cases=(DATA.surveys["rate"] * 3000).round(), population=3000.0)
+)
+FEW_RAGGED = replace(FEW, surveys=FEW.surveys.drop(FEW.surveys.index[[1, 9, 34]]))
 SHARED = StateSettings(adjustment="shared")
 WALK = walk_basis(DATA.years) @ walk_basis(DATA.years).T
 
 
 def density_inputs(data, settings):
     adjustment = Adjustment.of(data, settings)
-    surveys = interval_inputs(data, fixed_effects(data, settings, adjustment), adjustment, settings)
-    return surveys, density_priors(settings, adjustment)
+    fixed, priors = fixed_effects(data, settings, adjustment), density_priors(settings, adjustment)
+    if settings.likelihood == "poisson":
+        return count_inputs(data, fixed), priors
+    return interval_inputs(data, fixed, adjustment, settings), priors
 
 
 def survey_parts(data, shared_sd):
@@ -73,14 +81,43 @@ def test_the_likelihood_is_a_normal_over_errors_effects_and_walks(data, zero_sum
     ],
     ids=lambda settings: settings.adjustment,
 )
-def test_the_gradient_is_the_slope_of_the_density(settings):
-    inputs = density_inputs(RAGGED, settings)
+@pytest.mark.parametrize(
+    ("likelihood", "data"), [("interval", RAGGED), ("poisson", FEW), ("poisson", FEW_RAGGED)]
+)
+def test_the_gradient_is_the_slope_of_the_density(settings, likelihood, data):
+    inputs = density_inputs(data, settings.model_copy(update={"likelihood": likelihood}))
     point = np.random.default_rng(0).normal(size=point_size(*inputs))
     slopes = [
         (log_posterior(point + nudge, *inputs)[0] - log_posterior(point - nudge, *inputs)[0]) / 2e-6
         for nudge in 1e-6 * np.eye(len(point))
     ]
     np.testing.assert_allclose(log_posterior(point, *inputs)[1], slopes, rtol=1e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize("data", [FEW, FEW_RAGGED], ids=["complete", "states lack different periods"])
+def test_the_density_of_counts_is_poisson_times_a_normal_over_effects_and_walks(data):
+    settings = StateSettings(likelihood="poisson", adjustment="none")
+    inputs, rng, gaps = density_inputs(data, settings), np.random.default_rng(0), []
+    fixed = fixed_effects(data, settings, Adjustment.of(data, settings))
+    cells = data.survey_states, np.searchsorted(data.years, data.surveys["end_year"])
+    for point in rng.normal(size=(4, point_size(*inputs))):
+        density, _, ((_, state_sd, walk_sd), _, shared, own) = log_posterior(point, *inputs)
+        risk = np.exp(fixed.reported_design @ (fixed.prior_mean + shared) + own)
+        exact = stats.poisson.logpmf(data.surveys["cases"], 3000 * risk[cells]).sum()
+        exact += stats.multivariate_normal(cov=states_covariance(state_sd, walk_sd, False)).logpdf(
+            own.ravel()
+        )
+        exact += stats.norm.logpdf(point[: 3 + len(shared)]).sum()
+        # Uncounted years are sampled in units of the walk's sd.
+        gaps.append(density - exact - (own.size - len(data.surveys)) * np.log(walk_sd))
+    assert np.ptp(gaps) < 1e-6
+
+
+def test_effects_drawn_given_their_sum_with_a_walk_have_their_prior_and_are_independent_of_it():
+    rng = np.random.default_rng(0)
+    start = rng.normal(0, np.hypot(0.3, 0.4), 200_000)
+    effect = draw_state_effects(start, 0.3, 0.4, rng)
+    np.testing.assert_allclose(np.cov(effect, start - effect), np.diag([0.09, 0.16]), atol=0.002)
 
 
 @threadpool_limits.wrap(1)
