@@ -8,7 +8,6 @@ import threading
 import time
 from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Future, wait
-from functools import partial
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -77,8 +76,10 @@ class Builder:
         if self._project.cores > 1:
             self._for_helper = [step for step in waiting if step.kind == "pymc" and can_build(step)]
         here = [step for step in waiting if step not in self._for_helper]
-        workers = [partial(self._work, here)] * min(self._project.cores, STEPS_AT_ONCE)
-        self._threads = [threading.Thread(target=work, daemon=True) for work in (*workers, self._help)]
+        self._threads = [threading.Thread(target=self._help, daemon=True)] + [
+            threading.Thread(target=self._work, args=(here,), daemon=True)
+            for _ in range(min(self._project.cores, STEPS_AT_ONCE))
+        ]
         for thread in self._threads:
             thread.start()
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from bstep_assets import BstepError, open_release
-from bstep_assets.releases.spreadsheets import to_csv, write_workbook
+from bstep_assets.releases.spreadsheets import to_csv, write_large_csv, write_workbook
 from bstep_assets.schema import schema_of
 from tests.commands import bstep
 
@@ -94,6 +94,22 @@ def test_spreadsheets_keep_leading_zeros_and_run_no_formula(tmp_path):
     read = pd.read_excel(tmp_path / "book.xlsx", engine="calamine", dtype=object)
     assert read[["fips", "name"]].to_numpy().tolist() == table[["fips", "name"]].to_numpy().tolist()
     assert to_csv(table).splitlines()[1:] == ["01001,'=1+1,-1.5", "01003,{=1+1},2.0", "01005,'@x,"]
+
+
+def test_a_releases_csv_files_are_what_pandas_would_write(release, tmp_path):
+    awkward = pd.DataFrame(
+        {
+            "name": ["=1+1", 'Doña "Ana", NM', "two\nlines", "", None],
+            "risk": [1e-05, 0.1 + 0.2, 1e22, 2.0, None],
+            "count": pd.array([0, -1, None, 2**40, 5], "Int64"),
+            "known": [True, False, True, True, False],
+            "perhaps": pd.array([True, None, False, None, True], "boolean"),
+            "nothing": None,
+        }
+    )
+    for table in (awkward, awkward[:0], *map(release.table, release.manifest["tables"])):
+        write_large_csv(tmp_path / "table.csv", table)
+        assert (tmp_path / "table.csv").read_bytes() == to_csv(table).encode()
 
 
 def test_what_a_release_lacks_is_named(release, tmp_path):

@@ -3,6 +3,7 @@
 import duckdb
 import geopandas
 import pandas as pd
+import psutil
 import pytest
 import shapely
 from tenacity import retry, stop_after_delay, wait_fixed
@@ -63,6 +64,17 @@ def test_a_helper_reads_from_the_far_end_and_changes_nothing(save, tmp_path, mon
     monkeypatch.delattr(many_files, "read_members")
     helped = load_folder(tmp_path / "in", DEFAULTS, tmp_path / "c", wait_for_the_helper, cores=2)
     pd.testing.assert_frame_equal(helped.tables["raw_disability"], alone)
+
+
+def test_a_helper_that_was_started_early_is_not_doubled_and_ends_with_the_block(save, tmp_path, monkeypatch):
+    paths = {
+        f"svi{year}.csv": save(f"svi{year}.csv", "FIPS,EP_DISABL\n01001,12\n") for year in (2018, 2020, 2022)
+    }
+    monkeypatch.setattr(many_files, "BYTES_FOR_EACH_HELPER", 1)
+    others, where = set(psutil.Process().children()), (paths, DEFAULTS, tmp_path / "c", 2)
+    with many_files.reading_ahead(*where), many_files.reading_ahead(*where):
+        [helper] = set(psutil.Process().children()) - others
+    assert not helper.is_running()
 
 
 def test_the_cache_follows_content_and_hints_and_mends_itself(save, tmp_path):
