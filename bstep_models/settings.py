@@ -20,7 +20,7 @@ class SamplerSettings(Section):
 
 class DeathSettings(Section):
     prior_deaths: float = Field(
-        default=5.0, gt=0, description="Deaths' worth of pull on a county's rate towards its state's."
+        default=5.0, gt=0, description="Deaths' worth of weight on the state's rate, in a county's."
     )
     half_life_years: float | None = Field(
         default=None, gt=0, description="Years over which another year's weight halves. Unset: equal weights."

@@ -15,6 +15,8 @@ from sqlalchemy import Engine, event
 # The UI shows a run's new events when its file changes, which it does only at a merge.
 SECONDS_BETWEEN_MERGES = 1
 
+_keeping = threading.Lock()
+
 
 @contextmanager
 def keeping_history_open() -> Iterator[None]:
@@ -25,15 +27,19 @@ def keeping_history_open() -> Iterator[None]:
         if isinstance(connection, sqlite3.Connection):
             [(_, _, path), *_] = connection.execute("pragma database_list").fetchall()
             connection.execute("pragma synchronous = normal")
-            if path and path not in keepers:
-                keepers[path] = threading.Thread(target=_keep_open, args=(path, finished), daemon=True)
-                keepers[path].start()
+            keeper = threading.Thread(target=_keep_open, args=(path, finished), daemon=True)
+            if path and keepers.setdefault(path, keeper) is keeper:
+                keeper.start()
 
+    if not _keeping.acquire(blocking=False):  # a command keeps them, and then so would its run
+        yield
+        return
     event.listen(Engine, "connect", on_connect)
     try:
         yield
     finally:
         event.remove(Engine, "connect", on_connect)
+        _keeping.release()
         finished.set()
         for keeper in keepers.values():
             keeper.join()

@@ -43,7 +43,7 @@ class Helper:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._starting = threading.Lock()
+        self._starting, self._stopped = threading.Lock(), False
 
     def build(self, build: Build) -> Product:
         self.start()
@@ -63,14 +63,15 @@ class Helper:
 
     def stop(self) -> None:
         with self._starting:
+            self._stopped = True
             if self._process:
                 self._process.kill()
                 self._process.wait()
 
     def start(self, ahead: bool = False) -> None:
-        """Does nothing the second time. Started `ahead` of need, it spends the wait loading the sampler."""
+        """Once at most. Started `ahead` of need, it spends the wait loading the sampler."""
         with self._starting:
-            if self._process:
+            if self._process or self._stopped:
                 return
             self._pipe, theirs = Pipe()
             call = f"from {__name__} import serve; serve({theirs.fileno()}, {ahead})"

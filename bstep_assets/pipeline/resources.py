@@ -12,6 +12,7 @@ import duckdb
 from pydantic import BaseModel, Field, create_model
 
 from bstep_assets.automation.abandoned import owner_tags
+from bstep_assets.automation.history_files import keeping_history_open
 from bstep_assets.errors import BstepError, storage_message
 from bstep_assets.pipeline.ahead import Builder
 from bstep_assets.pipeline.compiling import cache_folder
@@ -116,7 +117,8 @@ class BuilderResource(dg.ConfigurableResource):
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Builder]:
         builder = Builder(self.project, self.warehouse, self.steps)
         try:
-            yield builder
+            with keeping_history_open():
+                yield builder
         finally:
             builder.stop()
 

@@ -1,8 +1,8 @@
-description: The estimates that moved most since the release before, up to 200 at each scale. One row an area and year.
+description: The estimates that moved most since the release before, up to 200 for each kind of area. One row an area and year.
 key: [scale, rank]
 columns:
   scale: {type: varchar, description: "nation, state or county."}
-  rank: {type: bigint, description: 1 is the largest relative move at that scale.}
+  rank: {type: bigint, description: 1 is the largest relative move for that kind of area.}
   fips: {type: varchar, description: "Area code, or US."}
   name: {type: varchar, description: Area name.}
   year: {type: bigint, description: Year.}

@@ -1,4 +1,4 @@
-description: Errors against known, synthetic truth, averaged over replicates. One row a scenario, scale and method.
+description: Errors against known, synthetic truth, averaged over replicates. One row a scenario, kind of area and method.
 key: [scenario, scale, method]
 columns:
   scenario: {type: varchar, description: "How the synthetic data were made: paper, survey, misspecified or falling."}

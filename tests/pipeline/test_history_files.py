@@ -30,7 +30,8 @@ def test_events_reach_the_file_that_the_ui_watches_and_nothing_stays_open(tmp_pa
     with keeping_history_open():
         execute(path, "insert into events values (1)")
         wait_for(log.exists)  # SQLite removes it with the last connection
-        execute(path, "insert into events values (2)")
+        with keeping_history_open():
+            execute(path, "insert into events values (2)")
         assert log.exists()
         wait_for(lambda: events_in_the_file_itself(path) == 2)
         execute(path, "insert into events values (3)")
