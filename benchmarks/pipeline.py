@@ -51,6 +51,7 @@ def main() -> None:
         for out in (Path(scratch, "first"), Path(scratch, "second"), arguments.out):
             measure("warm: new folder", out, "run")
         measure("nothing changed", arguments.out, "run")
+        measure("every model refitted, the files already read", arguments.out, "run", "--seed", 1)
         study = ("simulate", "--scenario", "paper", "--replicates", REPLICATES)
         measure(
             f"{REPLICATES} paper replicates: new folder, model to compile", Path(scratch, "study"), *study

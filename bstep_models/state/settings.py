@@ -16,7 +16,9 @@ class StateSettings(Section):
         default="interval", description="Survey error: the published intervals, or Poisson counts."
     )
     shared_error_sd: float = Field(
-        default=0.035, ge=0, description="Log-scale survey error common to all states in a period."
+        default=0.035,
+        ge=0,
+        description="The sd, in logs, of the survey error common to all states in a period.",
     )
     least_state_sd: float = Field(
         default=0.15,
@@ -46,7 +48,7 @@ class StateSettings(Section):
     )
     walk_prior: Literal["half_normal", "gamma"] = Field(
         default="half_normal",
-        description="State walk: sd ~ HalfNormal(0.1), or precision ~ Gamma(shape 1, scale 100).",
+        description="State walk: sd ~ HalfNormal(0.1), or precision ~ Gamma(shape 1, mean 100).",
     )
     sampler: SamplerSettings = SamplerSettings()
 
