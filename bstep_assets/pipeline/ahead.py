@@ -60,6 +60,7 @@ class Builder:
         self._outcomes: dict[str, Future[Outcome]] = {}
         self._needs = _needs(steps)
         self._helper, self._for_helper = Helper(), list[Step]()
+        self._stamps_at_start = warehouse.stamps()
         self._failed: set[str] = set()
         self._stopping = False
         self._step_ended = threading.Condition()
@@ -111,14 +112,19 @@ class Builder:
         while step := self._take(waiting):
             try:
                 outcome = self._build(step, make)
-                if self._for_helper and not outcome.reused:
-                    self._helper.start(ahead=True)  # something has changed, so a fit is likely
+                if self._calls_for_a_fit(step.name, outcome.stamp):
+                    self._helper.start(ahead=True)
                 self._outcomes[step.name].set_result(outcome)
             except BaseException as error:
                 self._failed.add(step.name)
                 self._outcomes[step.name].set_exception(error)
             with self._step_ended:
                 self._step_ended.notify_all()
+
+    def _calls_for_a_fit(self, name: str, stamp: Stamp) -> bool:
+        before = self._stamps_at_start.get(name)
+        has_changed = before is None or before.version != stamp.version
+        return has_changed and any(name in ancestors(fit, self._steps) for fit in self._for_helper[:1])
 
     def _take(self, waiting: list[Step]) -> Step | None:
         """Removes the first step that needs nothing more, waiting for one if need be. None at the end."""

@@ -10,7 +10,7 @@ import pytest
 from bstep_assets.errors import BstepError, InputError
 from bstep_assets.graph import all_steps
 from bstep_assets.pipeline.ahead import NOT_STARTED, Builder, build_order
-from bstep_assets.pipeline.helper import can_build
+from bstep_assets.pipeline.helper import Helper, can_build
 from bstep_assets.pipeline.steps import Product, Step
 from bstep_assets.pipeline.warehouse import open_warehouse
 from bstep_assets.project import Project
@@ -56,6 +56,7 @@ def meet(build):
 
 refit = made_up("refit", "pymc", action=meet)
 plain_refit = made_up("plain_refit", "pymc")
+state_fit = made_up("state_fit", "pymc", "state_table")
 failing_refit = made_up("failing_refit", "pymc", action=fail)
 dying_refit = made_up("dying_refit", "pymc", action=lambda _: os._exit(9))
 
@@ -103,6 +104,20 @@ def test_nothing_is_published_until_dagster_asks(tmp_path):
 def test_two_steps_that_need_nothing_of_each_other_are_built_at_once(tmp_path):
     built, errors = build_all(tmp_path, *(made_up(name, "duckdb", action=meet) for name in "ab"))
     assert (built, errors) == ({"a": os.getpid(), "b": os.getpid()}, {})
+
+
+@pytest.mark.parametrize(("table", "started"), [("state_table", [True, False]), ("county_table", [False])])
+def test_the_helper_starts_early_only_for_a_change_that_reaches_a_fit(tmp_path, monkeypatch, table, started):
+    calls = []
+
+    def fit(self, build):
+        self.start()
+        return Product(metadata={"process": 0})
+
+    monkeypatch.setattr(Helper, "start", lambda _, ahead=False: calls.append(ahead))
+    monkeypatch.setattr(Helper, "build", fit)
+    build_all(tmp_path, made_up(table, "duckdb"), state_fit if table == "state_table" else plain_refit)
+    assert calls == started
 
 
 def test_on_one_core_steps_take_turns(tmp_path):
