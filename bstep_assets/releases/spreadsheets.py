@@ -15,14 +15,16 @@ def to_csv(table: pd.DataFrame) -> str:
     return _without_formulas(table).to_csv(index=False, lineterminator="\n")
 
 
-def write_large_csv(path: Path, table: pd.DataFrame) -> None:
-    """The same cells as `to_csv`. DuckDB writes a county table six times as fast as pandas."""
+def write_csv_files(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    """The same text as `to_csv` gives. DuckDB writes a county table six times as fast as pandas."""
     import duckdb
 
-    spelled = {name: table[name].map(str, na_action="ignore") for name in table.select_dtypes("bool")}
-    cells = _without_formulas(table).assign(**spelled)
     with duckdb.connect() as database:
-        database.from_df(cells.mask(cells.isin([""]))).write_csv(str(path))
+        for name, table in tables.items():
+            cells = _without_formulas(table)
+            # DuckDB would write true for True, and quotation marks for empty text.
+            words = cells.select_dtypes(exclude="number").astype("string").replace("", None)
+            database.from_df(cells.assign(**words)).write_csv(str(folder / f"{name}.csv"))
 
 
 def _without_formulas(table: pd.DataFrame) -> pd.DataFrame:

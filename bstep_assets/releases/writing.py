@@ -15,7 +15,7 @@ import pandas as pd
 
 from bstep_assets.files import exclusive, file_checksum, flush, write_json
 from bstep_assets.releases.shelf import FORMAT_VERSION, Shelf
-from bstep_assets.releases.spreadsheets import write_large_csv
+from bstep_assets.releases.spreadsheets import write_csv_files
 from bstep_assets.schema import data_dictionary
 
 log = logging.getLogger(__name__)
@@ -70,8 +70,7 @@ def _write(folder: Path, manifest: dict[str, Any], contents: Contents) -> None:
     # DuckDB, Arrow and checksums all let go of Python's lock.
     with ThreadPoolExecutor(2) as pool:
         database = pool.submit(_write_database, folder, tables)
-        for name, table in tables.items():
-            write_large_csv(folder / f"{name}.csv", table)
+        write_csv_files(folder, tables)
         contents.boundaries.to_parquet(folder / "boundaries.parquet")
         database.result()
         paths = sorted(folder.iterdir())

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from bstep_assets import BstepError, open_release
-from bstep_assets.releases.spreadsheets import to_csv, write_large_csv, write_workbook
+from bstep_assets.releases.spreadsheets import to_csv, write_csv_files, write_workbook
 from bstep_assets.schema import schema_of
 from tests.commands import bstep
 
@@ -107,9 +107,11 @@ def test_a_releases_csv_files_are_what_pandas_would_write(release, tmp_path):
             "nothing": None,
         }
     )
-    for table in (awkward, awkward[:0], *map(release.table, release.manifest["tables"])):
-        write_large_csv(tmp_path / "table.csv", table)
-        assert (tmp_path / "table.csv").read_bytes() == to_csv(table).encode()
+    tables = {name: release.table(name) for name in release.manifest["tables"]}
+    tables |= {"awkward": awkward, "empty": awkward[:0]}
+    write_csv_files(tmp_path, tables)
+    for name, table in tables.items():
+        assert (tmp_path / f"{name}.csv").read_bytes() == to_csv(table).encode(), name
 
 
 def test_what_a_release_lacks_is_named(release, tmp_path):
