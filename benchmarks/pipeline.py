@@ -54,7 +54,7 @@ def main() -> None:
         measure("every model refitted, the files already read", arguments.out, "run", "--seed", 1)
         study = ("simulate", "--scenario", "paper", "--replicates", REPLICATES)
         measure(
-            f"{REPLICATES} paper replicates: new folder, model to compile", Path(scratch, "study"), *study
+            f"{REPLICATES} paper replicates: new folder, model to compile", arguments.out / "study", *study
         )
         counties = open_release(arguments.out).table()[["fips"]].drop_duplicates()
         regions = Path(scratch, "all.csv")
