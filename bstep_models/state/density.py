@@ -31,7 +31,7 @@ class Priors(NamedTuple):
 
 @_compiled
 def for_sampler(surveys: Any, priors: Priors, point: Array) -> tuple[float, Array]:
-    """The density and gradient alone. A Python function in its place would slow sampling by half."""
+    """The density and gradient alone: handing the rest to Python at every step would be slow."""
     density, gradient, _ = log_posterior(point, surveys, priors)
     return density, gradient
 
