@@ -53,9 +53,9 @@ def main() -> None:
         measure("nothing changed", arguments.out, "run")
         measure("every model refitted, the files already read", arguments.out, "run", "--seed", 1)
         study = ("simulate", "--scenario", "paper", "--replicates", REPLICATES)
-        measure(
-            f"{REPLICATES} paper replicates: new folder, model to compile", arguments.out / "study", *study
-        )
+        # Its model of counts is not the one that a run compiles.
+        for compiled, out in (("cold", Path(scratch, "study")), ("warm", arguments.out / "study")):
+            measure(f"{REPLICATES} paper replicates, {compiled}: new folder", out, *study)
         counties = open_release(arguments.out).table()[["fips"]].drop_duplicates()
         regions = Path(scratch, "all.csv")
         counties.assign(region=[f"r{n % 300}" for n in range(len(counties))]).to_csv(regions, index=False)
