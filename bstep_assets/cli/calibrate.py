@@ -25,8 +25,9 @@ def calibrate(tables: Path | None, data: Path, out: Path, config: Path | None, s
     Without TABLES, those in the data folder are used. Nothing is downloaded or published.
     """
     from bstep_assets.assets.calibration import no_tables
-    from bstep_assets.cli.jobs import metadata_of, run_job, showing_progress
+    from bstep_assets.cli.jobs import metadata_of, run_job
     from bstep_assets.files import replacing
+    from bstep_assets.pipeline.progress import showing_progress
     from bstep_assets.pipeline.warehouse import open_warehouse
 
     chosen = {"tables": tables and str(tables.absolute()), "skip": list(skip) or None}

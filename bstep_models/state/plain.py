@@ -47,7 +47,7 @@ def plain_model(data: StateData, settings: StateSettings, adjustment: Adjustment
     return model
 
 
-def scale_priors(settings: StateSettings) -> Scales:
+def _scale_priors(settings: StateSettings) -> Scales:
     """The half-normal priors are a judgement: yearly changes under about 20%, states within threefold."""
     national = pm.HalfNormal("national_walk_sd", WALK_SCALE_PRIOR) if settings.national_walk else 1.0
     if settings.walk_prior == "gamma":  # Eq. 6
@@ -69,7 +69,7 @@ def _floored(name: str, prior_sd: float, floor: float) -> Any:
 
 def _log_risk(data: StateData, settings: StateSettings, adjustment: Adjustment) -> Any:
     """Eq. 2, with the priors of Eq. 6. By default they are wide, around a risk of 0.7%."""
-    scales, basis = scale_priors(settings), walk_basis(data.years)
+    scales, basis = _scale_priors(settings), walk_basis(data.years)
     log_risk = pm.Normal("intercept", settings.intercept_mean, settings.intercept_sd)
     if data.covariate_names:
         coefficient = pm.Normal("coefficient", 0, settings.coefficient_sd, dims="covariate")
@@ -101,11 +101,11 @@ def _log_adjustment(data: StateData, adjustment: Adjustment) -> tuple[Any, Any]:
     if adjustment.kind == "none":
         cells = pt.zeros(adjustment.lower_bound.shape)
     elif adjustment.kind in BOUNDED:
-        deviation, lower = state_deviation(dims="state"), adjustment.lower_bound
-        cells = bounded_adjustment(adjustment.kind, lower, adjustment.adjusted, deviation, dims=CELL)
+        deviation, lower = _state_deviation(), adjustment.lower_bound
+        cells = _bounded_adjustment(adjustment.kind, lower, adjustment.adjusted, deviation)
     else:
         jump = pm.Normal("jump", 0, STEP_SD) if adjustment.kind == "step" else 0  # so wide as to be free
-        cells = adjustment.adjusted * (state_deviation(dims="state") - jump)
+        cells = adjustment.adjusted * (_state_deviation() - jump)
     by_survey = (adjustment.year_weights(periods) * cells[data.survey_states]).sum(axis=1)
     if not breaks:
         return cells, by_survey
@@ -121,15 +121,15 @@ def _log_adjustment(data: StateData, adjustment: Adjustment) -> tuple[Any, Any]:
     )
 
 
-def state_deviation(**size: Any) -> Any:
+def _state_deviation() -> Any:
     """A judgement: a new definition does not change every state's count by quite the same factor."""
-    return STATE_DEVIATION_SD * pm.Normal("adjustment_deviation", **size)[:, None]
+    return STATE_DEVIATION_SD * pm.Normal("adjustment_deviation", dims="state")[:, None]
 
 
-def bounded_adjustment(kind: str, lower: Any, adjusted: Any, deviation: Any, **size: Any) -> Any:
+def _bounded_adjustment(kind: str, lower: Any, adjusted: Any, deviation: Any) -> Any:
     """Eq. 5: Uniform(r, 1), for each state and year or as one position that they all share."""
     if kind == "independent":
-        return pt.log(lower + (1 - lower) * pm.Uniform("adjustment_position", **size))
+        return pt.log(lower + (1 - lower) * pm.Uniform("adjustment_position", dims=CELL))
     national = pt.log(lower[0] + (1 - lower[0]) * pm.Uniform("adjustment_position"))
     return adjusted * pt.minimum(national + deviation, 0.0)
 
