@@ -49,7 +49,8 @@ def once(tmp_path_factory):
     root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
     root = Path(os.environ.get("BSTEP_TEST_KEEP", root)).absolute()
     files = [path for package in PACKAGES for path in sorted((REPOSITORY / package).rglob("*.*"))]
-    all_code = digest([file_checksum(path) for path in files if path.suffix != ".pyc"])
+    # Numba's files appear in __pycache__ during a run, and each process must find the same version.
+    all_code = digest([file_checksum(path) for path in files if path.parent.name != "__pycache__"])
 
     def filled(name, fill, version=all_code):
         done = root / f"{name}.done"
