@@ -37,3 +37,25 @@ def test_events_reach_the_file_that_the_ui_watches_and_nothing_stays_open(tmp_pa
         execute(path, "insert into events values (3)")
     assert not log.exists() and events_in_the_file_itself(path) == 3
     assert execute(path, "pragma synchronous") == usual
+
+
+def test_a_connection_that_is_used_again_carries_nothing_over(tmp_path):
+    path = tmp_path / "run.db"
+    execute(path, "pragma journal_mode = wal")
+    execute(path, "create table events as values (1), (2), (3)")
+    engine = sa.create_engine(f"sqlite:///{path}", poolclass=sa.NullPool)
+    with keeping_history_open():
+        with engine.connect() as connection:
+            first, half_read = (
+                connection.connection.dbapi_connection,
+                connection.exec_driver_sql("select * from events"),
+            )
+            assert half_read.fetchone() == (1,)
+            connection.exec_driver_sql("delete from events")  # never committed
+        with closing(sqlite3.connect(path)) as daemon, daemon:
+            daemon.execute("insert into events values (4)")
+        late = engine.connect()
+        assert late.connection.dbapi_connection is first
+        assert late.exec_driver_sql("select count(*) from events").scalar() == 4
+    late.close()
+    assert not (tmp_path / "run.db-wal").exists()
