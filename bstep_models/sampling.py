@@ -1,5 +1,6 @@
 """NUTS by nutpie, repeated with more effort until it converges."""
 
+import ctypes
 import logging
 import warnings
 from collections.abc import Callable, Mapping
@@ -31,9 +32,15 @@ def from_density(density: Callable[[Array], tuple[float, Array]], size: int) -> 
     """A model that is only a log density with its gradient. Its one variable is `point`."""
     from nutpie.compiled_pyfunc import from_pyfunc
 
+    def on_chain_thread() -> Callable[[Array], tuple[float, Array]]:
+        # Python would otherwise set up nutpie's thread afresh for each call, a third of the sampling time.
+        # Never released, this keeps that set-up (about 20 kB a thread) until the process ends.
+        ctypes.pythonapi.PyGILState_Ensure()
+        return density
+
     return from_pyfunc(
         size,
-        make_logp_fn=lambda: density,
+        make_logp_fn=on_chain_thread,
         make_expand_fn=lambda *_: lambda point: {"point": np.array(point)},
         expanded_dtypes=[np.dtype("float64")],
         expanded_shapes=[(size,)],
