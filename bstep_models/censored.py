@@ -17,14 +17,13 @@ LEVEL_PRIOR_COUNT = 2.0
 
 def range_probability(low: Array, high: Array, mean: Array) -> Array:
     """P(low <= count <= high), from whichever tail keeps its precision."""
-    before = np.maximum(low - 1, 0)
-    from_below = pdtr(high, mean) - np.where(low > 0, pdtr(before, mean), 0)
-    upper_tail = mean < low
-    low_tail, high_tail, mean_tail = (
-        np.broadcast_to(a, upper_tail.shape)[upper_tail] for a in (before, high, mean)
-    )
-    from_below[upper_tail] = pdtrc(low_tail, mean_tail) - pdtrc(high_tail, mean_tail)
-    return from_below
+    low, high, mean = np.broadcast_arrays(low, high, mean)
+    probability, upper = np.empty(mean.shape), mean < low
+    probability[upper] = pdtrc(low[upper] - 1, mean[upper]) - pdtrc(high[upper], mean[upper])
+    probability[~upper] = pdtr(high[~upper], mean[~upper])
+    cut = ~upper & (low > 0)
+    probability[cut] -= pdtr(low[cut] - 1, mean[cut])
+    return probability
 
 
 def log_likelihood(low: Array, high: Array, mean: Array) -> Array:

@@ -4,15 +4,20 @@ Dagster's in-process executor takes one step at a time, and spends about as long
 the step takes. Building ahead overlaps the two, and lets a second process do Stage I's fits meanwhile.
 """
 
+import io
 import threading
 import time
 from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Future, wait
-from graphlib import TopologicalSorter
+from contextlib import suppress
+from importlib import import_module
 from typing import NamedTuple
+
+import xarray as xr
 
 from bstep_assets.errors import BstepError
 from bstep_assets.pipeline.helper import Helper, can_build
+from bstep_assets.pipeline.plan import plan
 from bstep_assets.pipeline.progress import advance_bar
 from bstep_assets.pipeline.runner import ancestors, run_step
 from bstep_assets.pipeline.steps import Build, Product, Step
@@ -33,33 +38,15 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def build_order(steps: Mapping[str, Step]) -> list[Step]:
-    """The inputs, so that a bad file is told of before any sampling; then the way to Stage II, which is
-    the longest; then the rest. The other fits come last but for what needs them, as they end last.
-    """
-    graph = TopologicalSorter({name: steps[name].deps for name in sorted(steps)})
-    ordered = [steps[name] for name in graph.static_order() if name in steps]
-    inputs = _leading_to(lambda step: step.prepares_inputs, steps)
-    urgent = inputs | _leading_to(lambda step: step.fits_counties, steps)
-    refits = {step.name for step in ordered if step.kind == "pymc"} - urgent
-    return sorted(
-        ordered,
-        key=lambda step: (
-            step.name not in inputs,
-            step.name not in urgent,
-            not refits.isdisjoint({step.name, *ancestors(step, steps)}),
-        ),
-    )
-
-
 class Builder:
     """Builds one run's steps. Once an input has failed it fits no model, but still checks the others."""
 
     def __init__(self, project: Project, warehouse: Warehouse, steps: Mapping[str, Step]) -> None:
         self._project, self._warehouse, self._steps = project, warehouse, steps
         self._outcomes: dict[str, Future[Outcome]] = {}
-        self._needs = _needs(steps)
-        self._helper, self._for_helper = Helper(), list[Step]()
+        self._needs = plan(steps)
+        self._helper = Helper()
+        self._first_fit: Step | None = None
         self._stamps_at_start = warehouse.stamps()
         self._failed: set[str] = set()
         self._stopping = False
@@ -72,12 +59,13 @@ class Builder:
 
     def start(self, chosen: Collection[str]) -> None:
         wanted = set(chosen) - NEVER_AHEAD
-        waiting = [step for step in build_order(self._steps) if step.name in wanted]
+        waiting = [self._steps[name] for name in self._needs if name in wanted]
         self._outcomes = {step.name: Future() for step in waiting}
-        if self._project.cores > 1:
-            self._for_helper = [step for step in waiting if step.kind == "pymc" and can_build(step)]
-        here = [step for step in waiting if step not in self._for_helper]
-        self._threads = [threading.Thread(target=self._help, daemon=True)] + [
+        fits = [
+            step for step in waiting if self._project.cores > 1 and step.kind == "pymc" and can_build(step)
+        ]
+        self._first_fit, here = next(iter(fits), None), [step for step in waiting if step not in fits]
+        self._threads = [threading.Thread(target=self._help, args=(fits,), daemon=True)] + [
             threading.Thread(target=self._work, args=(here,), daemon=True)
             for _ in range(min(self._project.cores, STEPS_AT_ONCE))
         ]
@@ -85,9 +73,12 @@ class Builder:
             thread.start()
 
     def wait_for_first_fit(self) -> None:
-        """Until the helper can begin, if it has anything to fit."""
-        for step in self._for_helper[:1]:
-            wait(self._awaited(step.name))
+        """Until the helper can begin, if it has anything to fit. The fit then leaves a core free."""
+        if self._first_fit:
+            wait(self._awaited(self._first_fit.name))
+        if self._helper.has_started:
+            with suppress(Exception):  # a step will meet the same fault, and report it
+                _load_libraries()
 
     def outcome(self, name: str) -> Outcome:
         """Waits for a step, and raises what it raised."""
@@ -104,8 +95,8 @@ class Builder:
         for thread in self._threads:
             thread.join(max(deadline - time.monotonic(), 0))
 
-    def _help(self) -> None:
-        self._work(self._for_helper, self._helper.build)
+    def _help(self, fits: list[Step]) -> None:
+        self._work(fits, self._helper.build)
         self._helper.stop()  # its memory is wanted for publishing
 
     def _work(self, waiting: list[Step], make: Callable[[Build], Product] | None = None) -> None:
@@ -122,9 +113,9 @@ class Builder:
                 self._step_ended.notify_all()
 
     def _calls_for_a_fit(self, name: str, stamp: Stamp) -> bool:
-        before = self._stamps_at_start.get(name)
+        before, fit = self._stamps_at_start.get(name), self._first_fit
         has_changed = before is None or before.version != stamp.version
-        return has_changed and any(name in ancestors(fit, self._steps) for fit in self._for_helper[:1])
+        return has_changed and fit is not None and name in ancestors(fit, self._steps)
 
     def _take(self, waiting: list[Step]) -> Step | None:
         """Removes the first step that needs nothing more, waiting for one if need be. None at the end."""
@@ -154,16 +145,8 @@ class Builder:
         return Outcome(stamp, reused, round(time.monotonic() - started, 1))
 
 
-def _needs(steps: Mapping[str, Step]) -> dict[str, set[str]]:
-    """What must have ended well before each step starts: its ancestors and, for a model's, every input."""
-    inputs = _leading_to(lambda step: step.prepares_inputs, steps)
-    return {
-        name: {*ancestors(step, steps), *(() if name in inputs else inputs)} for name, step in steps.items()
-    }
-
-
-def _leading_to(is_chosen: Callable[[Step], bool], steps: Mapping[str, Step]) -> set[str]:
-    """The chosen steps and their ancestors."""
-    return {
-        name for step in steps.values() if is_chosen(step) for name in (step.name, *ancestors(step, steps))
-    }
+def _load_libraries() -> None:
+    """Those that the later steps import at their first use, when every core is busy."""
+    xr.Dataset({"value": ("draw", [0.0])}).to_netcdf(io.BytesIO(), engine="h5netcdf")
+    for name in ("matplotlib.figure", "matplotlib.backends.backend_agg", "geopandas", "jinja2"):
+        import_module(name)

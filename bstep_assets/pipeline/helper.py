@@ -45,6 +45,10 @@ class Helper:
         self._process: subprocess.Popen[bytes] | None = None
         self._starting, self._stopped = threading.Lock(), False
 
+    @property
+    def has_started(self) -> bool:
+        return self._process is not None
+
     def build(self, build: Build) -> Product:
         self.start()
         task = (build.step.build.__module__, build.step.name, build.project, _Extract(build))

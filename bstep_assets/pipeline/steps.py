@@ -91,10 +91,6 @@ class Step:
         return self.kind == "duckdb" or self.group in ("sources", "staging", "harmonised")
 
     @property
-    def fits_counties(self) -> bool:
-        return any(name.partition(".")[0] == "county" for name in self.settings)
-
-    @property
     def faults(self) -> dict[str, str]:
         """Every check's name, and what its failing means."""
         from_schema = self.schema.all_checks(self.name) if self.schema else {}

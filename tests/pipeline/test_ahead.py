@@ -9,8 +9,9 @@ import pytest
 
 from bstep_assets.errors import BstepError, InputError
 from bstep_assets.graph import all_steps
-from bstep_assets.pipeline.ahead import NOT_STARTED, Builder, build_order
+from bstep_assets.pipeline.ahead import NOT_STARTED, Builder
 from bstep_assets.pipeline.helper import Helper, can_build
+from bstep_assets.pipeline.plan import plan
 from bstep_assets.pipeline.steps import Product, Step
 from bstep_assets.pipeline.warehouse import open_warehouse
 from bstep_assets.project import Project
@@ -134,7 +135,7 @@ def test_on_one_core_steps_take_turns(tmp_path):
 
 def test_every_step_has_one_place_after_what_it_needs_and_refits_hold_up_nothing():
     steps = all_steps()
-    order = [step.name for step in build_order(steps)]
+    order = list(plan(steps))
     assert sorted(order) == sorted(steps)
     assert all(
         order.index(dep) < order.index(name) for name in order for dep in steps[name].deps if dep in steps

@@ -1,7 +1,6 @@
 """Turning bytes into text, however they were saved."""
 
 import codecs
-import re
 from pathlib import Path
 
 from bstep_assets.errors import InputError
@@ -14,9 +13,17 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Bytes that are not UTF-8 decode to these surrogates, and are then read as Western Windows text.
-STRAY_BYTES = re.compile("[\udc80-\udcff]+")
-WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+AS_WESTERN = "bstep-western"
+
+
+def _as_western(fault: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are read as Western Windows text."""
+    assert isinstance(fault, UnicodeDecodeError)
+    return "".join(WESTERN[byte] for byte in fault.object[fault.start : fault.end]), fault.end
+
+
+codecs.register_error(AS_WESTERN, _as_western)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -47,8 +54,7 @@ def decode(member: Member, encoding: str | None = None) -> tuple[str, bool]:
         if chosen != "utf-8":
             remedy = GET_AGAIN if marked else f"Save it as UTF-8, or {how_to_hint('the right encoding')}."
             raise InputError(member.label, f"it is cut off or is not {chosen} text", remedy) from None
-        text = member.data.decode("utf-8", "surrogateescape")
-        text, assumed = STRAY_BYTES.sub(lambda run: run[0].translate(WESTERN), text), True
+        text, assumed = member.data.decode("utf-8", AS_WESTERN), True
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), assumed
 
 
