@@ -18,7 +18,7 @@ from bstep_assets.automation.abandoned import abandoned_runs_sensor
 from bstep_assets.automation.dropped_files import dropped_files_sensor
 from bstep_assets.automation.notices import failure_sensor
 from bstep_assets.errors import InputError
-from bstep_assets.pipeline.plan import plan
+from bstep_assets.pipeline.plan import MAIN_RESULT, plan
 from bstep_assets.pipeline.resources import resources
 from bstep_assets.pipeline.steps import Step
 from bstep_assets.pipeline.to_dagster import to_asset
@@ -48,7 +48,8 @@ def all_steps() -> dict[str, Step]:
 
 def build_definitions(project: Project) -> dg.Definitions:
     steps, settings = all_steps(), project.settings
-    ordered = enumerate(plan(steps))
+    # The main result is the slowest to summarise, so Dagster records the others meanwhile.
+    ordered = enumerate(sorted(plan(steps), key=lambda name: name == MAIN_RESULT))
     assets = [to_asset(steps[name], position, settings, **_options(name)) for position, name in ordered]
 
     def job(name: str, description: str, alone: str | None = None) -> Any:

@@ -44,9 +44,12 @@ class _Lender:
 
     def lend(self, dialect: Dialect, _: Any, arguments: list[str], options: dict[str, Any]) -> _Lent | None:
         """None leaves the connecting to SQLAlchemy."""
-        if dialect.name != "sqlite" or not Path(path := arguments[0]).is_file():
+        if dialect.name != "sqlite":
             return None
+        path = arguments[0]
         with self._lock:
+            if path not in self._idle and not Path(path).is_file():  # in memory, or yet to be made
+                return None
             idle = self._idle.setdefault(path, [])
             if idle:
                 return idle.pop()

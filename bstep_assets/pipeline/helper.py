@@ -84,7 +84,7 @@ class Helper:
                     [sys.executable, "-P", "-c", call],
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                     pass_fds=[theirs.fileno()],
-                    start_new_session=True,  # Ctrl-C is for the run, which then stops its helper
+                    process_group=0,  # Ctrl-C is for the run, which then stops its helper
                 )
 
 

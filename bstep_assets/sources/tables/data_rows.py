@@ -37,8 +37,7 @@ def read_table(header: Header, max_rows: int) -> Table:
     width = max(i for i, name in enumerate(header.simplified) if name) + 1
     after_data = True
     for number, cells in enumerate(sheet.rows(), 1):
-        first = next((text for cell in cells if (text := cell.strip(PADDING))), None)
-        if first is None:
+        if not (first := _first_filled(cells)):
             after_data = False
         elif number < header.row:
             title.append(_line(cells, sheet.delimiter))
@@ -69,6 +68,13 @@ def read_table(header: Header, max_rows: int) -> Table:
         if column not in frame:
             frame[column], headings[column] = value, column
     return Table(sheet, frame, headings, header.simplified, title, footer, totals)
+
+
+def _first_filled(cells: list[str]) -> str:
+    for cell in cells:
+        if text := cell.strip(PADDING):
+            return text
+    return ""
 
 
 def _line(cells: list[str], delimiter: str | None) -> str:
@@ -120,7 +126,7 @@ def _check_shape(header: Header, cells: list[str], width: int, number: int) -> N
     if len(cells) < width:
         cause = f"the row has {len(cells)} of the header's {width} cells, so the file is cut off or damaged"
         remedy = "Complete the row, or get the file again."
-    elif any(cell.strip(PADDING) for cell in cells[len(header.written) :]):
+    elif _first_filled(cells[len(header.written) :]):
         cause = f"the row has {len(cells)} cells but the header has {len(header.written)}"
         remedy = f"Put quotation marks around cells that contain {delimiter!r}, such as a decimal comma."
     elif "\n" in "".join(cells) and any("\n" in c and c.count(delimiter) >= width - 1 for c in cells):
