@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from bstep_assets.configuring import load_settings, merged
+from bstep_assets.pipeline.compiling import cache_folder
 from bstep_assets.settings import Settings
+from bstep_assets.sources.loading.cache import Cache
 
 # Beyond this, more threads only add memory.
 MOST_CORES = 8
@@ -65,3 +67,7 @@ class Project:
     def parsed(self) -> Path:
         """What has been read from each input file."""
         return self.work / "parsed"
+
+    @property
+    def reading_cache(self) -> Cache:
+        return Cache(self.parsed, shared=cache_folder() / "parsed")

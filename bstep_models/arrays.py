@@ -1,7 +1,7 @@
 """Array helpers that both stages use."""
 
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -35,6 +35,11 @@ def to_grid(rows: pd.DataFrame, value: str, **axes: Sequence[Any] | Array) -> Ar
     index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
     cells = rows.set_index(list(axes))[value].reindex(index)
     return cells.to_numpy(float, na_value=np.nan).reshape([len(labels) for labels in axes.values()])
+
+
+def in_one_layout(arrays: Mapping[str, Array]) -> dict[str, Array]:
+    """Numba compiles again for each memory layout, so this lets one compiled density serve all data."""
+    return {name: np.array(each, order="C") for name, each in arrays.items()}
 
 
 def named_stream(seed: int, name: str) -> np.random.Generator:

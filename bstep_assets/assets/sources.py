@@ -17,7 +17,7 @@ from bstep_assets.pipeline.ahead import Builder
 from bstep_assets.pipeline.columns import column_metadata
 from bstep_assets.pipeline.resources import plain_failures
 from bstep_assets.pipeline.runner import preview
-from bstep_assets.pipeline.to_dagster import shown, start_building
+from bstep_assets.pipeline.to_dagster import shown, start_building, steps_of_run
 from bstep_assets.pipeline.warehouse import Stamp, Warehouse, frame_version
 from bstep_assets.project import Project
 from bstep_assets.schema import schema_of
@@ -94,6 +94,7 @@ def raw_tables(
     warehouse: dg.ResourceParam[Warehouse],
     builder: dg.ResourceParam[Builder],
 ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
+    builder.expect(steps_of_run(context))
     with plain_failures():
         stamps = load_raw_tables(settings, warehouse)
     if not any(stamp.faults for stamp in stamps.values()):
@@ -117,7 +118,7 @@ def load_raw_tables(project: Project, warehouse: Warehouse) -> dict[str, Stamp]:
             project.data, "there is no such folder", "Give the folder that holds the input files."
         )
     sources = load_folder(
-        project.data, project.settings.sources, project.parsed, _now_and_then(), project.cores
+        project.data, project.settings.sources, project.reading_cache, _now_and_then(), project.cores
     )
     _require_essentials(project.data, sources.tables, sources.warnings, project.settings)
 

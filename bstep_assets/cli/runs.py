@@ -64,10 +64,10 @@ def _started(project: "Project") -> Iterator[None]:
     from bstep_assets.sources.loading.folder import list_files
     from bstep_assets.sources.loading.many_files import reading_ahead
 
-    paths = {}
+    paths, cache = {}, None
     with suppress(BstepError):  # the run reports it, unless downloading makes the folder
-        paths = list_files(project.data)
-    with showing_progress(), reading_ahead(paths, project.settings.sources, project.parsed, project.cores):
+        paths, cache = list_files(project.data), project.reading_cache
+    with showing_progress(), reading_ahead(paths, project.settings.sources, cache, project.cores):
         yield
 
 

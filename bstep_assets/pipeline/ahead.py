@@ -57,13 +57,15 @@ class Builder:
     def has_started(self) -> bool:
         return bool(self._threads)
 
+    def expect(self, chosen: Collection[str]) -> None:
+        """Lets the helper load the sampler already, if the first fit has never been made here."""
+        if (fits := self._fits(chosen)) and fits[0].name not in self._stamps_at_start:
+            self._helper.start(ahead=True)
+
     def start(self, chosen: Collection[str]) -> None:
-        wanted = set(chosen) - NEVER_AHEAD
+        wanted, fits = set(chosen) - NEVER_AHEAD, self._fits(chosen)
         waiting = [self._steps[name] for name in self._needs if name in wanted]
         self._outcomes = {step.name: Future() for step in waiting}
-        fits = [
-            step for step in waiting if self._project.cores > 1 and step.kind == "pymc" and can_build(step)
-        ]
         self._first_fit, here = next(iter(fits), None), [step for step in waiting if step not in fits]
         self._threads = [threading.Thread(target=self._help, args=(fits,), daemon=True)] + [
             threading.Thread(target=self._work, args=(here,), daemon=True)
@@ -94,6 +96,11 @@ class Builder:
         deadline = time.monotonic() + SECONDS_TO_STOP
         for thread in self._threads:
             thread.join(max(deadline - time.monotonic(), 0))
+
+    def _fits(self, chosen: Collection[str]) -> list[Step]:
+        """The steps that go to the helper, in their order."""
+        steps = [self._steps[name] for name in self._needs if name in chosen]
+        return [step for step in steps if self._project.cores > 1 and step.kind == "pymc" and can_build(step)]
 
     def _help(self, fits: list[Step]) -> None:
         self._work(fits, self._helper.build)
@@ -148,5 +155,11 @@ class Builder:
 def _load_libraries() -> None:
     """Those that the later steps import at their first use, when every core is busy."""
     xr.Dataset({"value": ("draw", [0.0])}).to_netcdf(io.BytesIO(), engine="h5netcdf")
-    for name in ("matplotlib.figure", "matplotlib.backends.backend_agg", "geopandas", "jinja2"):
+    for name in (
+        "scipy.stats",
+        "matplotlib.figure",
+        "matplotlib.backends.backend_agg",
+        "geopandas",
+        "jinja2",
+    ):
         import_module(name)

@@ -7,6 +7,8 @@ from bstep_assets.pipeline.runner import ancestors
 from bstep_assets.pipeline.steps import Step
 
 MAIN_RESULT = "county_estimates"
+# It keeps every core busy without Python's lock, so the small steps and Dagster's recording run beside it.
+BUILT_LATE = "county_ranks"
 
 
 def plan(steps: Mapping[str, Step]) -> dict[str, set[str]]:
@@ -18,10 +20,10 @@ def plan(steps: Mapping[str, Step]) -> dict[str, set[str]]:
     lineage = {name: {name, *ancestors(step, steps)} for name, step in steps.items()}
     inputs = set().union(*(lineage[name] for name, step in steps.items() if step.prepares_inputs))
     urgent = inputs | lineage.get(MAIN_RESULT, set())
-    refits = {name for name, step in steps.items() if step.kind == "pymc"} - urgent
+    late = {BUILT_LATE, *(name for name, step in steps.items() if step.kind == "pymc")} - urgent
     graph = TopologicalSorter({name: steps[name].deps for name in sorted(steps)})
     ordered = sorted(
         (name for name in graph.static_order() if name in steps),
-        key=lambda name: (name not in inputs, name not in urgent, not refits.isdisjoint(lineage[name])),
+        key=lambda name: (name not in inputs, name not in urgent, not late.isdisjoint(lineage[name])),
     )
     return {name: (lineage[name] if name in inputs else lineage[name] | inputs) - {name} for name in ordered}

@@ -1,6 +1,6 @@
 """Steps as Dagster assets."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import dagster as dg
@@ -61,8 +61,12 @@ def to_asset(step: Step, position: int, settings: Settings, **options: Any) -> d
 
 def start_building(builder: Builder, context: dg.AssetExecutionContext) -> None:
     """Recording and preparing the inputs both need Python's lock, so recording waits for Stage I's turn."""
-    builder.start(context.run.step_keys_to_execute or [node.name for node in context.job_def.nodes])
+    builder.start(steps_of_run(context))
     builder.wait_for_first_fit()
+
+
+def steps_of_run(context: dg.AssetExecutionContext) -> Sequence[str]:
+    return context.run.step_keys_to_execute or [node.name for node in context.job_def.nodes]
 
 
 def _require_no_failure(context: dg.AssetExecutionContext) -> None:

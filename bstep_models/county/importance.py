@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize, stats
+import scipy  # its subpackages load at their first use, which keeps a command quick to start
 from scipy.special import softmax
 
 from bstep_models.arrays import Array
@@ -20,7 +20,7 @@ LogDensity = Callable[[Array], float]
 
 
 def find_mode(log_density: LogDensity, start: Array) -> Array:
-    found = optimize.minimize(
+    found = scipy.optimize.minimize(
         lambda deviates: -log_density(deviates),
         start,
         method="L-BFGS-B",
@@ -47,7 +47,7 @@ def resample(
     proposals = 512 if rows <= FEW_ROWS else 256
     centre, shape = mode, _laplace_covariance(log_density, mode)
     for _ in range(MAX_ROUNDS):
-        proposal = stats.multivariate_t(centre, shape, df=PROPOSAL_DEGREES_OF_FREEDOM)
+        proposal = scipy.stats.multivariate_t(centre, shape, df=PROPOSAL_DEGREES_OF_FREEDOM)
         points = centre + _even_t_points(proposals, len(centre), rng) @ np.linalg.cholesky(shape).T
         log_weights = [log_density(point) for point in points] - proposal.logpdf(points)
         weights = softmax(log_weights + log_reweighting(points.T))
@@ -75,6 +75,11 @@ def _laplace_covariance(log_density: LogDensity, mode: Array, step: float = 0.02
 
 def _even_t_points(count: int, dimensions: int, rng: np.random.Generator) -> Array:
     """Standard multivariate t points from a Sobol sequence, which is more even than random ones."""
-    uniform, freedom = stats.qmc.Sobol(dimensions + 1, rng=rng).random(count), PROPOSAL_DEGREES_OF_FREEDOM
+    uniform, freedom = (
+        scipy.stats.qmc.Sobol(dimensions + 1, rng=rng).random(count),
+        PROPOSAL_DEGREES_OF_FREEDOM,
+    )
     uniform = uniform.clip(1e-9, 1 - 1e-9)
-    return stats.norm.ppf(uniform[:, 1:]) / np.sqrt(stats.chi2.ppf(uniform[:, :1], freedom) / freedom)
+    return scipy.stats.norm.ppf(uniform[:, 1:]) / np.sqrt(
+        scipy.stats.chi2.ppf(uniform[:, :1], freedom) / freedom
+    )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import norm
+import scipy
 
 from bstep_models.arrays import Array
 
@@ -52,7 +52,9 @@ class ProxyPrior:
     def allowance_for_unrelated(self, deviates: Array) -> Array:
         """The log of the whole prior over that of standard normals, which takes every proxy as related."""
         loading = self.trust(deviates).loading
-        odds = norm.logpdf(loading, 0, UNRELATED_SD) - norm.logpdf(loading, LOADING_MEAN, LOADING_SD)
+        odds = scipy.stats.norm.logpdf(loading, 0, UNRELATED_SD) - scipy.stats.norm.logpdf(
+            loading, LOADING_MEAN, LOADING_SD
+        )
         return np.logaddexp(np.log1p(-UNRELATED_CHANCE), np.log(UNRELATED_CHANCE) + odds).sum(axis=0)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:

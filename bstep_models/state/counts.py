@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bstep_models.arrays import Array, walk_basis, walk_start
+from bstep_models.arrays import Array, in_one_layout, walk_basis, walk_start
 from bstep_models.state.data import StateData
 from bstep_models.state.fixed import FixedEffects
 
@@ -51,9 +51,7 @@ def count_inputs(data: StateData, fixed: FixedEffects) -> Counts:
         "interpolate": _one_if_alike(interpolate),
         "gap_factor": _one_if_alike(gap_factor),
     }
-    # One memory layout, so that one compiled density serves all data.
-    ordered = {name: np.array(each, order="C") for name, each in arrays.items()}
-    return Counts(start=walk_start(data.years), **ordered)
+    return Counts(start=walk_start(data.years), **in_one_layout(arrays))
 
 
 def draw_state_effects(start: Array, state_sd: Array, walk_sd: Array, rng: np.random.Generator) -> Array:

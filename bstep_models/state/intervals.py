@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag, eigh
 
-from bstep_models.arrays import Array, walk_basis
+from bstep_models.arrays import Array, in_one_layout, walk_basis
 from bstep_models.state.adjustment import Adjustment
 from bstep_models.state.data import StateData
 from bstep_models.state.fixed import FixedEffects
@@ -87,8 +87,7 @@ def interval_inputs(
     }
     zero_sum = float(settings.state_effect_sd is None and states > 1)
     arrays |= _independent_axes(arrays, zero_sum, settings)
-    # One memory layout, so that one compiled density serves all data.
-    return Surveys(zero_sum=zero_sum, **{name: np.array(each, order="C") for name, each in arrays.items()})
+    return Surveys(zero_sum=zero_sum, **in_one_layout(arrays))
 
 
 def period_correlation(covered: Array) -> Array:

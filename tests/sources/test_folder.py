@@ -11,6 +11,7 @@ from tenacity import retry, stop_after_delay, wait_fixed
 from bstep_assets.errors import BstepError, InputError
 from bstep_assets.sources import RAW_TABLES, SourceOptions, load_folder, read_file
 from bstep_assets.sources.loading import many_files
+from bstep_assets.sources.loading.cache import Cache
 from tests.sources.samples import SAMPLES, hinted, nsduh_table, values, zipped
 
 DEFAULTS = SourceOptions()
@@ -71,7 +72,7 @@ def test_a_helper_that_was_started_early_is_not_doubled_and_ends_with_the_block(
         f"svi{year}.csv": save(f"svi{year}.csv", "FIPS,EP_DISABL\n01001,12\n") for year in (2018, 2020, 2022)
     }
     monkeypatch.setattr(many_files, "BYTES_FOR_EACH_HELPER", 1)
-    others, where = set(psutil.Process().children()), (paths, DEFAULTS, tmp_path / "c", 2)
+    others, where = set(psutil.Process().children()), (paths, DEFAULTS, Cache(tmp_path / "c"), 2)
     with many_files.reading_ahead(*where), many_files.reading_ahead(*where):
         [helper] = set(psutil.Process().children()) - others
     assert not helper.is_running()

@@ -3,9 +3,11 @@
 import hashlib
 import io
 import json
+import os
 import tempfile
 import zipfile
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +18,18 @@ from bstep_assets.sources.options import SourceOptions
 from bstep_assets.sources.registry import RAW_TABLES
 from bstep_assets.sources.tables.archives import ARCHIVE_FAULTS
 from bstep_assets.sources.tables.table import Part
+
+# Only these may be kept outside an output folder. Death counts and users' own tables may be confidential.
+PUBLIC_TABLES = {
+    "raw_boundaries",
+    "raw_population",
+    "raw_towns",
+    "raw_poverty",
+    "raw_rurality",
+    "raw_disability",
+    "raw_dispensing",
+    "raw_nsduh",
+}
 
 
 @cache
@@ -28,13 +42,34 @@ def _reader_code() -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
-def entry_for(folder: Path, checksums: dict[str, str], options: SourceOptions) -> Path:
+def entry_name(checksums: dict[str, str], options: SourceOptions) -> str:
     settings = options.model_dump_json(exclude={"cause", "map_vintage"})
     key = json.dumps([checksums, settings, _reader_code()])
-    return folder / f"{hashlib.sha256(key.encode()).hexdigest()}.zip"
+    return f"{hashlib.sha256(key.encode()).hexdigest()}.zip"
 
 
-def load(entry: Path) -> Reading | None:
+@dataclass(frozen=True)
+class Cache:
+    folder: Path
+    shared: Path | None = None  # a second place for public files, where other output folders find them
+
+    def holds(self, name: str) -> bool:
+        return any(os.access(folder / name, os.R_OK) for folder in self._folders())
+
+    def load(self, name: str) -> Reading | None:
+        return next(filter(None, (_load(folder / name) for folder in self._folders())), None)
+
+    def save(self, name: str, reading: Reading) -> None:
+        tables = {table for part in reading.parts for table in part.tables}
+        content = _packed(reading)
+        for folder in self._folders() if tables and tables <= PUBLIC_TABLES else [self.folder]:
+            _write(folder / name, content)
+
+    def _folders(self) -> list[Path]:
+        return [self.folder, self.shared] if self.shared else [self.folder]
+
+
+def _load(entry: Path) -> Reading | None:
     """None when there is no sound entry."""
     try:
         with zipfile.ZipFile(entry) as archive:
@@ -52,8 +87,7 @@ def load(entry: Path) -> Reading | None:
         return None
 
 
-def save(entry: Path, reading: Reading) -> None:
-    """A cache that cannot be written only costs time, so that is no error."""
+def _packed(reading: Reading) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         parts = [vars(part) | {"tables": list(part.tables)} for part in reading.parts]
@@ -61,9 +95,14 @@ def save(entry: Path, reading: Reading) -> None:
         for i, part in enumerate(reading.parts):
             for name, rows in part.tables.items():
                 archive.writestr(f"{i}/{name}", rows.to_parquet())
+    return content.getvalue()
+
+
+def _write(entry: Path, content: bytes) -> None:
+    """A cache that cannot be written only costs time, so that is no error."""
     with suppress(OSError):
         entry.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=entry.parent) as scratch:
             draft = Path(scratch, entry.name)
-            draft.write_bytes(content.getvalue())
+            draft.write_bytes(content)
             draft.replace(entry)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from bstep_assets.errors import InputError
+from bstep_assets.sources.loading.cache import Cache
 from bstep_assets.sources.loading.causes import choose_deaths, choose_overdoses, label_causes
 from bstep_assets.sources.loading.many_files import read_files
 from bstep_assets.sources.loading.placing import place_users_rows
@@ -36,12 +37,13 @@ class Sources:
 def load_folder(
     folder: Path,
     options: SourceOptions,
-    cache: Path | None = None,
+    cache: Cache | Path | None = None,
     progress: Callable[[str], None] | None = None,
     cores: int = 1,
 ) -> Sources:
     """Read every file under `folder`. A damaged file raises InputError; an unused one is a warning."""
     paths = list_files(Path(folder))
+    cache = Cache(cache) if isinstance(cache, Path) else cache
     parts: list[Part] = []
     warnings: list[str] = []
     records = []

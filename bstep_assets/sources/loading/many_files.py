@@ -11,7 +11,7 @@ from pathlib import Path
 
 from bstep_assets.errors import InputError
 from bstep_assets.garbage import collect_rarely
-from bstep_assets.sources.loading import cache as stored
+from bstep_assets.sources.loading.cache import Cache, entry_name
 from bstep_assets.sources.loading.one_file import Reading, read_members
 from bstep_assets.sources.options import SourceOptions
 from bstep_assets.sources.publishers.boundaries import is_sidecar
@@ -20,7 +20,7 @@ from bstep_assets.sources.tables.table import Declined
 
 SYNTHETIC_MARKER = "synthetic.txt"
 # A helper takes as long to start as this much takes to read.
-BYTES_FOR_EACH_HELPER = 8_000_000
+BYTES_FOR_EACH_HELPER = 4_000_000
 
 Group = dict[str, Path]  # a file, and then its sidecars if it is a loose shapefile
 
@@ -30,7 +30,7 @@ _helpers: set[subprocess.Popen[bytes]] = set()
 def read_files(
     paths: dict[str, Path],
     options: SourceOptions,
-    cache: Path | None,
+    cache: Cache | None,
     progress: Callable[[str], None] | None,
     cores: int,
 ) -> Iterator[tuple[list[Member], dict[str, str], Reading]]:
@@ -56,7 +56,7 @@ def _groups(paths: dict[str, Path], options: SourceOptions) -> dict[str, Group]:
 
 @contextmanager
 def reading_ahead(
-    paths: dict[str, Path], options: SourceOptions, cache: Path | None, cores: int
+    paths: dict[str, Path], options: SourceOptions, cache: Cache | None, cores: int
 ) -> Iterator[None]:
     """Starts helpers on the spare cores, unless some are at work already.
 
@@ -68,7 +68,7 @@ def reading_ahead(
     for group in reversed(_groups(paths, options).values()) if cache and spare else ():
         with suppress(InputError):
             members, checksums = _load(group, options)
-            if cache and not stored.entry_for(cache, checksums, options).exists():
+            if cache and not cache.holds(entry_name(checksums, options)):
                 unread.append(group)
                 size += sum(len(member.data) for member in members)
     count = min(spare, len(unread) - 1, size // BYTES_FOR_EACH_HELPER)
@@ -93,7 +93,7 @@ def fill_cache() -> None:
     groups, options, cache = pickle.load(sys.stdin.buffer)
     for group in groups:
         members, checksums = _load(group, options)
-        if stored.entry_for(cache, checksums, options).exists():
+        if cache.holds(entry_name(checksums, options)):
             return
         _read(members, checksums, options, cache)
 
@@ -104,17 +104,17 @@ def _load(group: Group, options: SourceOptions) -> tuple[list[Member], dict[str,
 
 
 def _read(
-    members: list[Member], checksums: dict[str, str], options: SourceOptions, cache: Path | None
+    members: list[Member], checksums: dict[str, str], options: SourceOptions, cache: Cache | None
 ) -> Reading:
     if members[0].names[0].lower() == SYNTHETIC_MARKER:
         return Reading()
-    entry = stored.entry_for(cache, checksums, options) if cache else None
-    if entry and (reading := stored.load(entry)):
+    entry = entry_name(checksums, options)
+    if cache and (reading := cache.load(entry)):
         return reading
     try:
         reading = read_members(members, options)
     except Declined as reason:
         reading = Reading(warnings=[f"Not used: {reason}"])
-    if entry:
-        stored.save(entry, reading)
+    if cache:
+        cache.save(entry, reading)
     return reading
