@@ -1,5 +1,6 @@
 """Time and memory of `bstep run` and `bstep simulate`, in seconds and in units of this machine's speed."""
 
+import shutil
 import statistics
 import subprocess
 import sys
@@ -47,13 +48,15 @@ def main() -> None:
             where = ["--data", arguments.data, "--out", out, "--offline"]
             watch.measure(label, *command, *where, BSTEP_CACHE=str(Path(scratch, "cache")))
 
-        measure("cold: new folder, nothing compiled", Path(scratch, "cold"), "run")
+        measure("cold: new folder, empty cache", Path(scratch, "cold"), "run")
         for out in (Path(scratch, "first"), Path(scratch, "second"), arguments.out):
             measure("warm: new folder", out, "run")
+        shutil.rmtree(Path(scratch, "cache", "parsed"))
+        measure("new folder, compiled, but every file to read", Path(scratch, "unread"), "run")
         measure("nothing changed", arguments.out, "run")
         measure("every model refitted, the files already read", arguments.out, "run", "--seed", 1)
+        shutil.rmtree(Path(scratch, "cache"))
         study = ("simulate", "--scenario", "paper", "--replicates", REPLICATES)
-        # Its model of counts is not the one that a run compiles.
         for compiled, out in (("cold", Path(scratch, "study")), ("warm", arguments.out / "study")):
             measure(f"{REPLICATES} paper replicates, {compiled}: new folder", out, *study)
         counties = open_release(arguments.out).table()[["fips"]].drop_duplicates()

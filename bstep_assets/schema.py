@@ -6,6 +6,7 @@ from typing import Literal
 
 import pandas as pd
 import yaml
+from pandas.api.types import pandas_dtype
 
 import dbt_like_sql
 from bstep_models.settings import Section
@@ -38,8 +39,10 @@ class TableSchema(Section):
 
     def conform(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Rows with exactly these columns and types; an absent column is null."""
-        types = {name: PANDAS_TYPES[column.type] for name, column in self.columns.items()}
-        return rows.reindex(columns=list(types)).astype(types).reset_index(drop=True)
+        types = {name: pandas_dtype(PANDAS_TYPES[column.type]) for name, column in self.columns.items()}
+        if list(rows.dtypes.items()) != list(types.items()):
+            rows = rows.reindex(columns=list(types)).astype(types)
+        return rows.reset_index(drop=True)
 
     def all_checks(self, table: str) -> dict[str, Check]:
         key = ", ".join(f'"{name}"' for name in self.key)

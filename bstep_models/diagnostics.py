@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -87,5 +88,10 @@ def _normal_scores(draws: Array) -> Array:
     if np.isnan(draws).any():
         return np.full(draws.shape, np.nan)
     _, position, ties = np.unique(draws, return_inverse=True, return_counts=True)
-    mean_rank = np.cumsum(ties) - (ties - 1) / 2
-    return ndtri((mean_rank - 3 / 8) / (draws.size + 1 / 4))[position].reshape(draws.shape)
+    twice_mean_rank = 2 * np.cumsum(ties) - (ties - 1)
+    return _score_by_twice_rank(draws.size)[twice_mean_rank][position].reshape(draws.shape)
+
+
+@cache
+def _score_by_twice_rank(count: int) -> Array:
+    return ndtri((np.arange(2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4))

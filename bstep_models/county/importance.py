@@ -75,11 +75,6 @@ def _laplace_covariance(log_density: LogDensity, mode: Array, step: float = 0.02
 
 def _even_t_points(count: int, dimensions: int, rng: np.random.Generator) -> Array:
     """Standard multivariate t points from a Sobol sequence, which is more even than random ones."""
-    uniform, freedom = (
-        scipy.stats.qmc.Sobol(dimensions + 1, rng=rng).random(count),
-        PROPOSAL_DEGREES_OF_FREEDOM,
-    )
-    uniform = uniform.clip(1e-9, 1 - 1e-9)
-    return scipy.stats.norm.ppf(uniform[:, 1:]) / np.sqrt(
-        scipy.stats.chi2.ppf(uniform[:, :1], freedom) / freedom
-    )
+    stats, freedom = scipy.stats, PROPOSAL_DEGREES_OF_FREEDOM
+    uniform = stats.qmc.Sobol(dimensions + 1, rng=rng).random(count).clip(1e-9, 1 - 1e-9)
+    return stats.norm.ppf(uniform[:, 1:]) / np.sqrt(stats.chi2.ppf(uniform[:, :1], freedom) / freedom)

@@ -51,10 +51,8 @@ class ProxyPrior:
 
     def allowance_for_unrelated(self, deviates: Array) -> Array:
         """The log of the whole prior over that of standard normals, which takes every proxy as related."""
-        loading = self.trust(deviates).loading
-        odds = scipy.stats.norm.logpdf(loading, 0, UNRELATED_SD) - scipy.stats.norm.logpdf(
-            loading, LOADING_MEAN, LOADING_SD
-        )
+        loading, norm = self.trust(deviates).loading, scipy.stats.norm
+        odds = norm.logpdf(loading, 0, UNRELATED_SD) - norm.logpdf(loading, LOADING_MEAN, LOADING_SD)
         return np.logaddexp(np.log1p(-UNRELATED_CHANCE), np.log(UNRELATED_CHANCE) + odds).sum(axis=0)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:

@@ -121,6 +121,23 @@ def test_the_helper_starts_early_only_for_a_change_that_reaches_a_fit(tmp_path, 
     assert calls == started
 
 
+@pytest.mark.parametrize(
+    ("is_new", "chosen", "started"),
+    [(True, ["plain_refit"], [True]), (True, [], []), (False, ["plain_refit"], [])],
+)
+def test_the_helper_starts_before_the_files_are_read_only_for_a_fit_never_made(
+    tmp_path, monkeypatch, is_new, chosen, started
+):
+    calls = []
+    if not is_new:
+        build_all(tmp_path, plain_refit, cores=1)
+    monkeypatch.setattr(Helper, "start", lambda _, ahead=False: calls.append(ahead))
+    with open_warehouse(tmp_path) as warehouse:
+        project = Project(tmp_path, tmp_path, overrides={"operations": {"cores": 2}})
+        Builder(project, warehouse, {"plain_refit": plain_refit}).expect(chosen)
+    assert calls == started
+
+
 def test_on_one_core_steps_take_turns(tmp_path):
     events = []
 

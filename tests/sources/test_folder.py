@@ -94,6 +94,38 @@ def test_the_cache_follows_content_and_hints_and_mends_itself(save, tmp_path):
     assert read() == [(2020, "01003")]
 
 
+def test_another_output_folder_finds_public_files_read_but_no_deaths_or_own_tables(
+    save, tmp_path, monkeypatch
+):
+    save("in/svi2020.csv", "FIPS,EP_DISABL\n01001,12\n")
+    save("in/clinics.csv", "proxy,fips,year,count\nclinics,01001,2020,4\n")
+    save("in/vsrr.csv", "FIPS,Year,Month,Provisional Drug Overdose Deaths\n01001,2022,12,4\n")
+    save(
+        "in/both.zip",
+        zipped({name: (tmp_path / "in" / name).read_bytes() for name in ("svi2020.csv", "clinics.csv")}),
+    )
+    first = load_folder(tmp_path / "in", DEFAULTS, Cache(tmp_path / "first", tmp_path / "shared"))
+    assert len(first.tables["raw_provisional_deaths"]) == len(list((tmp_path / "shared").iterdir())) == 1
+
+    read, read_members = [], many_files.read_members
+    monkeypatch.setattr(
+        many_files,
+        "read_members",
+        lambda files, options: read.append(files[0].label) or read_members(files, options),
+    )
+    second = load_folder(tmp_path / "in", DEFAULTS, Cache(tmp_path / "second", tmp_path / "shared"))
+    assert read == ["both.zip", "clinics.csv", "vsrr.csv"]
+    for name, table in first.tables.items():
+        pd.testing.assert_frame_equal(second.tables[name], table)
+
+
+def test_a_shared_cache_that_cannot_be_used_only_costs_time(save, tmp_path):
+    save("in/svi2020.csv", "FIPS,EP_DISABL\n01001,12\n")
+    cache = Cache(tmp_path / "own", save("a file", "") / "shared")
+    assert len(load_folder(tmp_path / "in", DEFAULTS, cache, cores=2).tables["raw_disability"]) == 1
+    assert len(list(cache.folder.iterdir())) == 1
+
+
 def test_clutter_is_passed_over(save, tmp_path):
     for name in (".git/config", "~$book.xlsx", "a.csv.part", "b.crdownload", "SYNTHETIC.txt", "skip.me"):
         save(name, "PK\x03\x04")
