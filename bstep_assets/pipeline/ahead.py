@@ -4,20 +4,16 @@ Dagster's in-process executor takes one step at a time, and spends about as long
 the step takes. Building ahead overlaps the two, and lets a second process do Stage I's fits meanwhile.
 """
 
-import io
 import threading
 import time
 from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Future, wait
-from contextlib import suppress
-from importlib import import_module
 from typing import NamedTuple
-
-import xarray as xr
 
 from bstep_assets.errors import BstepError
 from bstep_assets.pipeline.helper import Helper, can_build
 from bstep_assets.pipeline.plan import plan
+from bstep_assets.pipeline.preloading import load_later_libraries
 from bstep_assets.pipeline.progress import advance_bar
 from bstep_assets.pipeline.runner import ancestors, run_step
 from bstep_assets.pipeline.steps import Build, Product, Step
@@ -79,8 +75,7 @@ class Builder:
         if self._first_fit:
             wait(self._awaited(self._first_fit.name))
         if self._helper.has_started:
-            with suppress(Exception):  # a step will meet the same fault, and report it
-                _load_libraries()
+            load_later_libraries()
 
     def outcome(self, name: str) -> Outcome:
         """Waits for a step, and raises what it raised."""
@@ -150,16 +145,3 @@ class Builder:
         if stamp.faults:
             self._failed.add(step.name)
         return Outcome(stamp, reused, round(time.monotonic() - started, 1))
-
-
-def _load_libraries() -> None:
-    """Those that the later steps import at their first use, when every core is busy."""
-    xr.Dataset({"value": ("draw", [0.0])}).to_netcdf(io.BytesIO(), engine="h5netcdf")
-    for name in (
-        "scipy.stats",
-        "matplotlib.figure",
-        "matplotlib.backends.backend_agg",
-        "geopandas",
-        "jinja2",
-    ):
-        import_module(name)

@@ -7,14 +7,13 @@ import subprocess
 import sys
 import threading
 import traceback
-from contextlib import suppress
 from importlib import import_module
 from logging.handlers import QueueHandler
 from multiprocessing.connection import Connection, Pipe
 
 from bstep_assets.errors import BstepError
 from bstep_assets.garbage import collect_rarely
-from bstep_assets.pipeline.compiling import claim_compile_folder
+from bstep_assets.pipeline.preloading import load_sampler
 from bstep_assets.pipeline.progress import PACKAGE_LOGGERS
 from bstep_assets.pipeline.steps import Build, Product, Step
 from bstep_assets.pipeline.warehouse import Stamp, Warehouse
@@ -109,8 +108,7 @@ def serve(descriptor: int, ahead: bool) -> None:
         logger.addHandler(Forwarding(queue.SimpleQueue()))
     threading.Thread(target=listen, daemon=True).start()
     if ahead:
-        with suppress(Exception):  # the first step will meet the same fault, and report it
-            _load_sampler()
+        load_sampler()
     while True:
         module, name, project, extract = tasks.get()
         try:
@@ -119,9 +117,3 @@ def serve(descriptor: int, ahead: bool) -> None:
         except Exception as error:
             error.add_note(traceback.format_exc())
             pipe.send(error)
-
-
-def _load_sampler() -> None:
-    claim_compile_folder()
-    import_module("bstep_assets.assets.stage_one")
-    import_module("bstep_models.sampling").warm_up()

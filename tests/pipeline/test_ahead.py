@@ -11,7 +11,7 @@ from bstep_assets.errors import BstepError, InputError
 from bstep_assets.graph import all_steps
 from bstep_assets.pipeline.ahead import NOT_STARTED, Builder
 from bstep_assets.pipeline.helper import Helper, can_build
-from bstep_assets.pipeline.plan import plan
+from bstep_assets.pipeline.plan import BUILT_LATE, MAIN_RESULT, plan
 from bstep_assets.pipeline.steps import Product, Step
 from bstep_assets.pipeline.warehouse import open_warehouse
 from bstep_assets.project import Project
@@ -159,7 +159,7 @@ def test_every_step_has_one_place_after_what_it_needs_and_refits_hold_up_nothing
     )
     inputs, stages = ("input_warnings", "death_rates"), ("state_posterior", "county_posterior")
     refits = ("state_holdout", "step_sensitivity")
-    for earlier, later in ((inputs, stages), (stages, refits)):
+    for earlier, later in ((inputs, stages), (stages, refits), ([MAIN_RESULT], [BUILT_LATE])):
         assert max(map(order.index, earlier)) < min(map(order.index, later))
 
 

@@ -97,13 +97,10 @@ def test_the_cache_follows_content_and_hints_and_mends_itself(save, tmp_path):
 def test_another_output_folder_finds_public_files_read_but_no_deaths_or_own_tables(
     save, tmp_path, monkeypatch
 ):
-    save("in/svi2020.csv", "FIPS,EP_DISABL\n01001,12\n")
-    save("in/clinics.csv", "proxy,fips,year,count\nclinics,01001,2020,4\n")
+    public = save("in/svi2020.csv", "FIPS,EP_DISABL\n01001,12\n")
+    own = save("in/clinics.csv", "proxy,fips,year,count\nclinics,01001,2020,4\n")
     save("in/vsrr.csv", "FIPS,Year,Month,Provisional Drug Overdose Deaths\n01001,2022,12,4\n")
-    save(
-        "in/both.zip",
-        zipped({name: (tmp_path / "in" / name).read_bytes() for name in ("svi2020.csv", "clinics.csv")}),
-    )
+    save("in/both.zip", zipped(**{path.name: path.read_bytes() for path in (public, own)}))
     first = load_folder(tmp_path / "in", DEFAULTS, Cache(tmp_path / "first", tmp_path / "shared"))
     assert len(first.tables["raw_provisional_deaths"]) == len(list((tmp_path / "shared").iterdir())) == 1
 

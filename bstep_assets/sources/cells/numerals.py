@@ -76,9 +76,8 @@ def number(
         f"but the decimal mark elsewhere is {mark!r}",
         "Use one decimal mark throughout.",
     )
-    values = pd.Series(
-        [options[c][mark] if c in options else math.nan for c in cells], cells.index, float, column
-    )
+    by_cell = {cell: found[mark] for cell, found in options.items()}
+    values = pd.Series([by_cell.get(cell) for cell in cells], index=cells.index, dtype=float, name=column)
     table.refuse(values.abs() > (LARGEST_COUNT if grouped else 1e100), column, "which is impossibly large")
     table.refuse(values < low, column, "which is negative" if low == 0 else f"which is below {low:g}")
     table.refuse(values > high, column, f"which is above {high:g}")
