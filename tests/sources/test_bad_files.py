@@ -57,7 +57,9 @@ def test_damage_stops_the_run(save, tmp_path, name, old, new, message):
 
 
 @pytest.mark.parametrize(
-    "content", [gzip.compress(b"fips,region\n" * 99), zipped(a="text" * 99), workbook(A=[["fips"]])], ids=len
+    "content",
+    [gzip.compress(b"fips,region\n" * 99), zipped(a="text" * 99), workbook(A=[["fips"]])],
+    ids=["gzip", "zip", "workbook"],
 )
 def test_a_cut_off_container(save, tmp_path, content):
     save("download", content[:-12])
