@@ -26,6 +26,11 @@ def grades(chance_above: Array) -> Array:
     return np.select([np.isnan(chance_above), words == UNCLEAR], [SAME, UNCLEAR], sided)
 
 
+def chance_of_more(draws: Array, levels: Array) -> Array:
+    """By area. A state's only area has all of everything, and so has no chance."""
+    return (draws > levels).mean(axis=-1) if len(draws) > 1 else np.array([np.nan])
+
+
 def score_grades(estimates: pd.DataFrame, pairs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A row for each outside table and grade, from `Validation.pairs`. Only single county-years have a grade.
 

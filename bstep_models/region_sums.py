@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from bstep_models.allocation import share_draws
 from bstep_models.arrays import Array
 from bstep_models.linked.data import LinkedTotals, weakest_linked_basis
 from bstep_models.summaries import (
@@ -41,6 +43,11 @@ class RegionDraws:
     @property
     def linked_cases(self) -> Array:
         return self.linked_risk * self.population[..., None]
+
+    @cached_property
+    def shares(self) -> Array:
+        """Region x draw: of all the regions' cases, averaged over the years."""
+        return share_draws(self.risk, self.population)
 
 
 def sum_to_regions(

@@ -103,26 +103,33 @@ def score_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
 
 def scores(pairs: pd.DataFrame) -> dict[str, object]:
     """Each score with its 95% cluster-bootstrap interval."""
-    by_state = pairs["state_fips"].nunique() >= FEWEST_STATES_TO_RESAMPLE
-    unit = "state_fips" if by_state else "area"
+    unit = _resampled(pairs)
     changes = _changes(pairs)
     levels, linked = (_against_levels(pairs, name) for name in ("predicted_level", "linked_level"))
     return {
         "county_years": len(pairs),
-        "resampled_by": "state" if by_state else "county",
+        "resampled_by": "state" if unit == "state_fips" else "county",
         **_with_bounds(_correlation_terms(centred(pairs, ["observed", "predicted"])), pairs[unit], r=_r),
-        **_with_bounds(
-            _error_terms(pairs),
-            pairs[unit],
-            skill=lambda sums: 1 - sums["error"] / sums["flat_error"],
-            rmse=lambda sums: np.sqrt(sums["error"] / sums["rows"]),
-            coverage=lambda sums: sums["covered"] / sums["with_interval"],
-            misplaced_share=lambda sums: sums["misplaced"] / sums["people"],
-        ),
+        **error_scores(pairs),
         **_with_bounds(_correlation_terms(changes), changes[unit], trend_r=_r),
         **_with_bounds(_correlation_terms(levels), levels["state_fips"], state_r=_r),
         **_with_bounds(_correlation_terms(linked), linked["state_fips"], linked_state_r=_r),
     }
+
+
+def error_scores(pairs: pd.DataFrame) -> dict[str, float]:
+    return _with_bounds(
+        _error_terms(pairs),
+        pairs[_resampled(pairs)],
+        skill=lambda sums: 1 - sums["error"] / sums["flat_error"],
+        rmse=lambda sums: np.sqrt(sums["error"] / sums["rows"]),
+        coverage=lambda sums: sums["covered"] / sums["with_interval"],
+        misplaced_share=lambda sums: sums["misplaced"] / sums["people"],
+    )
+
+
+def _resampled(pairs: pd.DataFrame) -> str:
+    return "state_fips" if pairs["state_fips"].nunique() >= FEWEST_STATES_TO_RESAMPLE else "area"
 
 
 def _changes(pairs: pd.DataFrame) -> pd.DataFrame:

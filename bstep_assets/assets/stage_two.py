@@ -17,12 +17,14 @@ from bstep_models.country import Country
 from bstep_models.county.cases import draw_cases
 from bstep_models.county.evidence import direct_observations, proxy_observations
 from bstep_models.county.fit import CountyFit, coherence_error, fit_counties
+from bstep_models.county.observations import Observation
 from bstep_models.county.plausibility import implausible_counties
 from bstep_models.state.totals import StateTotals
 from bstep_models.summaries import long_table, summarise_parameters
 
 log = logging.getLogger(__name__)
 
+EVIDENCE_TABLES = ("direct_estimates", "proxy_counts")
 MAX_COHERENCE_ERROR = 1e-5
 MIN_SCALE_ESS = 30
 CHECKS = {
@@ -45,7 +47,7 @@ CHECKS = {
 
 @step(
     "stage_two",
-    (*COUNTRY_TABLES, "state_totals", "direct_estimates", "proxy_counts"),
+    (*COUNTRY_TABLES, "state_totals", *EVIDENCE_TABLES),
     settings=("seed", "county", "checks.max_relative_risk", "checks.max_interval_ratio"),
     checks=CHECKS,
     is_fit=True,
@@ -55,10 +57,7 @@ def county_posterior(build: Build) -> Product:
     country, settings, cores = load_country(build), build.settings.county, build.project.cores
     stored = load_independent_draws(build.file("state_totals"))
     totals = StateTotals.from_dataset(stored)
-    evidence = [
-        *direct_observations(country, build.table("direct_estimates")),
-        *proxy_observations(country, build.table("proxy_counts")),
-    ]
+    evidence = load_evidence(build, country)
     if settings.engine == "pymc":
         claim_compile_folder()
     log.info(
@@ -98,6 +97,11 @@ def county_posterior(build: Build) -> Product:
         f"county.coefficients has a prior for {name}, which no input holds." for name in sorted(unused)
     )
     return Product(files=(path, influence), failing_rows=failing, metadata=metadata, warnings=warnings)
+
+
+def load_evidence(build: Build, country: Country) -> list[Observation]:
+    studies, proxies = map(build.table, EVIDENCE_TABLES)
+    return [*direct_observations(country, studies), *proxy_observations(country, proxies)]
 
 
 def _dataset(country: Country, fit: CountyFit, cases: np.ndarray) -> xr.Dataset:

@@ -8,9 +8,11 @@ from typing import Any
 
 import dagster as dg
 
+from bstep_assets.assets.backtest_scores import backtest_scores
 from bstep_assets.assets.data_folder import data_folder_asset
 from bstep_assets.assets.downloads import STARTED_BY_TAG, downloads
 from bstep_assets.assets.input_ages import inputs_are_recent
+from bstep_assets.assets.past_shares import past_shares_asset, past_years
 from bstep_assets.assets.registry import all_steps
 from bstep_assets.assets.simulation import replicate_asset
 from bstep_assets.assets.simulation_results import replicates_check, simulation_metrics, stored_study_asset
@@ -31,11 +33,12 @@ warnings.filterwarnings("ignore", category=dg.BetaWarning)
 logging.getLogger("dagster").addHandler(logging.NullHandler())
 
 YEARLY = dg.FreshnessPolicy.time_window(fail_window=timedelta(days=400), warn_window=timedelta(days=370))
-# These jobs build what is named here and everything that it depends on, but no replicates.
+# These jobs build what is named here and everything that it depends on, but no partitions.
 LAST_ASSETS = {
-    "refresh": ["release"],
+    "refresh": ["release", "past_years"],
     "calibrate": ["calibration"],
     "prepare_simulation": ["simulation_inputs"],
+    "prepare_backtest": ["backtest_scores"],
 }
 KEPT_FRESH = ("county_estimates", "state_estimates", "national_estimates", "release")
 
@@ -47,9 +50,10 @@ def build_definitions(project: Project) -> dg.Definitions:
     ]
     raw_tables, only = raw_tables_asset(settings), dg.AssetSelection.assets
     study = [replicate_asset(settings), simulation_metrics, stored_study_asset()]
+    backtest = [past_shares_asset(settings), backtest_scores]
 
     def job(name: str, description: str, selection: dg.AssetSelection | None = None) -> Any:
-        selection = selection or only(*LAST_ASSETS[name]).upstream() - only(*study)
+        selection = selection or only(*LAST_ASSETS[name]).upstream() - only(*study, *backtest)
         return dg.define_asset_job(name, selection, description=description)
 
     refresh = job("refresh", "Fetch, refit what changed, check and publish.")
@@ -60,6 +64,8 @@ def build_definitions(project: Project) -> dg.Definitions:
         job("prepare_simulation", "Build what replicates read."),
         job("simulate", "Run replicates of the simulation study.", only("simulation_replicate")),
         job("summarise_simulation", "Average the finished replicates.", only("simulation_metrics")),
+        job("prepare_backtest", "Build what past shares read."),
+        job("backtest", "Make the shares of past years, and score them.", only(*backtest)),
         catch_up,
     ]
     sensors = [
@@ -71,7 +77,7 @@ def build_definitions(project: Project) -> dg.Definitions:
     if settings.operations.webhook:
         sensors.append(failure_sensor(project, settings.operations.webhook))
     return dg.Definitions(
-        assets=[downloads, data_folder_asset(project), raw_tables, *assets, *study],
+        assets=[downloads, data_folder_asset(project), raw_tables, *assets, *study, past_years, *backtest],
         asset_checks=[inputs_are_recent, replicates_check(settings)],
         jobs=jobs,
         schedules=[_yearly_schedule(project, refresh)],

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from reportlab.platypus import Flowable, PageBreak
 
 from bstep_assets.brief import charts
 from bstep_assets.brief.content import Brief
+from bstep_assets.brief.maps import change_map, money_map
 from bstep_assets.brief.tables import BLUE, RANGE, RED, area_table, by_name, grade_cell
 from bstep_assets.brief.typesetting import paragraph, picture
 from bstep_assets.decisions.budgets import Budget
@@ -23,33 +23,35 @@ NOT_PROOF = (
 
 
 def budget_page(brief: Brief, budget: Budget) -> list[Flowable]:
-    areas, has_current = brief.areas, "current_amount" in brief.areas
-    points = [_rules(brief, budget), *([_against_today(brief)] if has_current else [])]
+    areas, points = brief.areas, budget_points(brief, budget)
     above = [
-        paragraph(f"Dividing {_dollars(brief, budget.amount / 100)}", "title"),
+        paragraph(f"Dividing {dollars(brief, budget.amount / 100)}", "title"),
         paragraph(f"By the estimated cases in {brief.place}, {brief.year}", "subtitle"),
         *(paragraph(detail, "point", headline) for headline, detail in points),
     ]
     if len(areas) == 1 or not budget.amount:
         return [*above, *_table(brief, areas, f"Every {brief.unit}"), PageBreak()]
-    if has_current:
-        change = (areas["amount"] - areas["current_amount"]).sort_values(ascending=False, kind="stable")
-        rows = pd.concat([change[change > 0].head(MOST_ROWS // 2), change[change < 0].tail(MOST_ROWS // 2)])
-        # An area that gets nothing today goes in the top class.
-        ratios = (areas["amount"] / areas["current_amount"]).replace(np.inf, 100).fillna(1)
-        ratios, than = ratios[change.abs().sort_values(ascending=False, kind="stable").index], "today"
-        headings, shown = ("Who gains and who loses", "The largest gains and losses"), areas.loc[rows.index]
-        key = f"Each {brief.unit}'s money over what today's formula would give it: 0.9 is a tenth less."
+    if "current_amount" in areas:
+        mapped, heading = change_map(brief), "The largest gains and losses"
+        rows = pd.concat(gains_and_losses(brief))
     else:
-        ratios, than = areas["amount"] / (areas["population_share"] * budget.amount / 100), "the state"
-        headings, shown = ("Money for each resident", "The largest amounts"), areas.head(MOST_ROWS)
-        key = f"Each {brief.unit}'s money for each person at risk, over the state's: 2 is twice as much."
-    above += [paragraph(headings[0], "heading"), paragraph(key, "note")]
+        mapped, heading, rows = money_map(brief), "The largest amounts", areas.head(MOST_ROWS)
+    above += [paragraph(mapped.heading, "heading"), paragraph(mapped.key, "note")]
     is_short = len(areas) <= MOST_ROWS
-    below = _table(brief, areas if is_short else shown, f"Every {brief.unit}" if is_short else headings[1])
-    height = charts.map_height(brief, [*above, *below])
-    figure = charts.ratio_map(brief, ratios, ("less", "more"), height, charts.BLUE_RED[::-1], than)
+    below = _table(brief, areas if is_short else rows, f"Every {brief.unit}" if is_short else heading)
+    figure = charts.ratio_map(brief, mapped, charts.map_height(brief, [*above, *below]))
     return [*above, picture(figure), *below, PageBreak()]
+
+
+def budget_points(brief: Brief, budget: Budget) -> list[tuple[str, str]]:
+    return [_rules(brief, budget), *([_against_today(brief)] if "current_amount" in brief.areas else [])]
+
+
+def gains_and_losses(brief: Brief) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The areas with the largest of each, from the greatest gain down to the deepest loss."""
+    areas = brief.areas.assign(change=brief.areas["amount"] - brief.areas["current_amount"])
+    areas = areas.sort_values("change", ascending=False, kind="stable")
+    return areas[areas["change"] > 0].head(MOST_ROWS // 2), areas[areas["change"] < 0].tail(MOST_ROWS // 2)
 
 
 def every_amount(brief: Brief) -> list[Flowable]:
@@ -59,7 +61,7 @@ def every_amount(brief: Brief) -> list[Flowable]:
     return [PageBreak(), *_table(brief, by_name(brief.areas), f"Every {brief.unit}'s money")]
 
 
-def _dollars(brief: Brief, amount: float, is_change: bool = False) -> str:
+def dollars(brief: Brief, amount: float, is_change: bool = False) -> str:
     digits = fixed(abs(amount), 2 * int(brief.areas["amount"].sum() < MOST_WITH_CENTS))
     sign = ("+" if amount > 0 else "\N{MINUS SIGN}") * (is_change and bool(digits.strip("0.")))
     return f"{sign}${digits}"
@@ -88,8 +90,8 @@ def _against_today(brief: Brief) -> tuple[str, str]:
     return (
         f"Against today's formula, {moved} of the money moves.",
         f"Of the {len(areas)} {brief.units}, {len(gains)} would gain and {len(losses)} would lose. "
-        f"{names[gains.idxmax()]} gains most ({_dollars(brief, gains.max())}), and {names[losses.idxmin()]} "
-        f"loses most ({_dollars(brief, losses.min())}). The deepest cut is {percent(cuts.max())} of a "
+        f"{names[gains.idxmax()]} gains most ({dollars(brief, gains.max())}), and {names[losses.idxmin()]} "
+        f"loses most ({dollars(brief, losses.min())}). The deepest cut is {percent(cuts.max())} of a "
         f"{brief.unit}'s money. {NOT_PROOF}",
     )
 
@@ -99,13 +101,13 @@ def _table(brief: Brief, areas: pd.DataFrame, heading: str) -> list[Flowable]:
 
     def cells(area: Any) -> list[str]:
         shares = [share_text(area["share"]), range_text(area, "share", share_text)]
-        money, is_state = _dollars(brief, area["amount"]), "name" not in area
+        money, is_state = dollars(brief, area["amount"]), "name" not in area
         shares = ["100%", ""] if is_state else shares
         if not has_current:
             return [*shares, money]
-        change = _dollars(brief, area["amount"] - area["current_amount"], is_change=True)
+        change = dollars(brief, area["amount"] - area["current_amount"], is_change=True)
         grade = "" if is_state else grade_cell(area["current_grade"])
-        return [shares[0], grade, _dollars(brief, area["current_amount"]), money, change]
+        return [shares[0], grade, dollars(brief, area["current_amount"]), money, change]
 
     whole = brief.areas.filter(regex="^(share|amount|current_amount)").sum()
     rows = [[paragraph(area["name"], "cell"), *cells(area)] for area in areas.to_dict("records")]

@@ -2,10 +2,8 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
@@ -18,18 +16,15 @@ from reportlab.lib.units import inch
 from reportlab.platypus import Flowable
 
 from bstep_assets.brief.content import Brief
+from bstep_assets.brief.maps import RATIO_EDGES, UNKNOWN, RatioMap
 from bstep_assets.brief.typesetting import HEIGHT, WIDTH, height_of
 from bstep_assets.figures.maps import shape_path
 from bstep_assets.figures.panels import INK, MUTED, shade_projected
 from bstep_assets.figures.previews import BLUE, ORANGE
 from bstep_assets.releases.break_warnings import spanned
 
-# The atlas's classes and colours for risk relative to the state.
-RATIO_EDGES = (0.5, 0.67, 0.8, 0.95, 1.05, 1.25, 1.5, 2)
-BLUE_RED = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", "#b2182b")
 MOST_LABELS, LONGEST_NAME = 10, 30
 BAR_HEIGHT, KEY_HEIGHT, SMALLEST_MAP, LARGEST_MAP = 0.165, 0.6, 2.2, 5.0
-UNKNOWN = "#b4bac1"
 
 
 def short_name(name: str) -> str:
@@ -45,23 +40,16 @@ def map_height(brief: Brief, beside: list[Flowable], kept_free: float = 0.1) -> 
     return max(SMALLEST_MAP, min(room, filling, LARGEST_MAP))
 
 
-def ratio_map(
-    brief: Brief,
-    ratios: pd.Series,
-    sides: tuple[str, str],
-    height: float,
-    colours: Sequence[str] = BLUE_RED,
-    than: str = "the state",
-) -> Figure:
-    """`ratios` are in the order in which areas are labelled, and `sides` say what they mean."""
+def ratio_map(brief: Brief, shown: RatioMap, height: float) -> Figure:
+    ratios = shown.ratios.clip(upper=100)  # an area that gets nothing today goes in the top class
     width, named = WIDTH / inch, ratios.dropna().index[:MOST_LABELS]
     figure = Figure(figsize=(width, height), layout="constrained")
     axes, shapes = figure.subplots(), brief.counties.dissolve("region").geometry
-    scale = BoundaryNorm(RATIO_EDGES, len(BLUE_RED), extend="both")
+    scale = BoundaryNorm(RATIO_EDGES, len(shown.colours), extend="both")
     fills = PathCollection(
         [shape_path(shape) for shape in shapes],
         array=np.ma.masked_invalid(ratios.reindex(shapes.index).round(2)),
-        cmap=ListedColormap(colours).with_extremes(bad=UNKNOWN),
+        cmap=ListedColormap(shown.colours).with_extremes(bad=UNKNOWN),
         norm=scale,
     )
     fills.set(edgecolor=MUTED, linewidth=0.25 if len(shapes) > 30 else 0.6)
@@ -87,9 +75,7 @@ def ratio_map(
         )
         bar.outline.set_visible(False)
         bar.ax.tick_params(length=0)
-        bar.set_label(
-            f"\N{LEFTWARDS ARROW} {sides[0]} than {than}          {sides[1]} than {than} \N{RIGHTWARDS ARROW}"
-        )
+        bar.set_label(f"\N{LEFTWARDS ARROW} {shown.low}          {shown.high} \N{RIGHTWARDS ARROW}")
     figure.draw_without_rendering()
     _label(
         axes,

@@ -1,6 +1,6 @@
 """Everything that a brief shows, gathered from a release."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas
@@ -9,13 +9,13 @@ from shapely.affinity import rotate
 
 from bstep_assets.brief.changes import since_last_release
 from bstep_assets.brief.fonts import font_warnings
-from bstep_assets.decisions.areas import Regions, draws_of
+from bstep_assets.decisions.areas import Regions
 from bstep_assets.decisions.budgets import Budget, allocation, graded, linked_cases
 from bstep_assets.decisions.current_formula import Current
 from bstep_assets.decisions.one_state import OneState, one_state
 from bstep_assets.decisions.patients import Patients
 from bstep_assets.decisions.release import Release
-from bstep_assets.decisions.state_tables import with_money
+from bstep_assets.decisions.state_tables import with_current, with_money
 from bstep_assets.decisions.treatment_gap import Total, county_gaps, gap_table
 from bstep_assets.releases.labels import Subject
 from bstep_assets.releases.limits import MODELLED, Limit, limits
@@ -54,7 +54,12 @@ class Brief:
     warnings: list[str]
     has_linked: bool
     treatment: Treatment | None
-    budget: Budget | None
+    budget: Budget | None = None
+
+    def with_budget(self, budget: Budget | None) -> "Brief":
+        # The order of the areas settles who gets an odd cent, so it must be that of `bstep allocate`.
+        areas = with_money(self.areas.sort_index(), budget).loc[self.areas.index]
+        return replace(self, areas=areas, budget=budget)
 
     @property
     def state(self) -> pd.Series:
@@ -80,8 +85,13 @@ def brief_content(
     budget: Budget | None = None,
     current: Current | None = None,
 ) -> Brief:
-    tables, asked = tables_of(release), one_state(release, state, year, regions, patients, current=current)
-    subject, areas, members = Subject.of(release.manifest, tables), _areas(asked, budget), asked.members
+    asked = one_state(release, state, year, regions, patients, current=current)
+    return brief_of(release, asked, total).with_budget(budget)
+
+
+def brief_of(release: Release, asked: OneState, total: Total) -> Brief:
+    tables, areas, members = tables_of(release), _areas(asked), asked.members
+    subject = Subject.of(release.manifest, tables)
     notes = asked.warnings + font_warnings([*areas["name"], subject.outcome])
     if "weight" in members and (members["weight"] < 1).any():
         notes.append("On the map, a county that is split goes with the region that has most of its people.")
@@ -100,7 +110,6 @@ def brief_content(
         warnings=notes,
         has_linked=why_no_linked(release.manifest, tables) is None,
         treatment=_treatment(asked, total) if asked.patients else None,
-        budget=budget,
     )
 
 
@@ -112,13 +121,13 @@ def _with_reported_cases(trend: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _areas(state: OneState, budget: Budget | None) -> pd.DataFrame:
-    draws = draws_of(state.release, state.members, state.years)
+def _areas(state: OneState) -> pd.DataFrame:
+    draws = state.draws
     levels = risk_columns(draws.risk, draws.cases, draws.reported_risk, draws.population)
     areas = allocation(draws, None).assign(**{name: values[:, 0] for name, values in levels.items()})
     areas = areas.assign(**graded(draws), **linked_cases(draws))
     areas["ratio_to_state"] = areas["share"] / areas["population_share"]
-    return _ranked(state, with_money(areas, state, draws, budget), "share")
+    return _ranked(state, with_current(areas, state), "share")
 
 
 def _treatment(state: OneState, total: Total) -> Treatment:

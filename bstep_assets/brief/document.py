@@ -11,6 +11,7 @@ from bstep_assets.brief import charts, words
 from bstep_assets.brief.budget import budget_page, every_amount
 from bstep_assets.brief.content import Brief
 from bstep_assets.brief.fonts import families_for
+from bstep_assets.brief.maps import need_map
 from bstep_assets.brief.tables import budget_table, share_table
 from bstep_assets.brief.treatment import treatment_page
 from bstep_assets.brief.typesetting import HEIGHT, WIDTH, height_of, paragraph, picture, write_pages
@@ -62,13 +63,8 @@ def _findings(brief: Brief, title: str) -> list[Flowable]:
     ]
     if not is_divided:
         return [*above, _risk_map(brief, 3), *_trend(brief, 3), PageBreak()]
-    above += [
-        paragraph("Where risk is above or below the state's", "heading"),
-        paragraph(
-            f"Each {brief.unit}'s share of cases over its share of people: 2 is twice the state's risk.",
-            "note",
-        ),
-    ]
+    shown = need_map(brief)
+    above += [paragraph(shown.heading, "heading"), paragraph(shown.key, "note")]
     if len(brief.areas) <= MOST_ROWS_IN_FRONT:
         table = _table(brief)
         return [
@@ -91,9 +87,7 @@ def _findings(brief: Brief, title: str) -> list[Flowable]:
 
 
 def _risk_map(brief: Brief, height: float) -> Flowable:
-    return picture(
-        charts.ratio_map(brief, brief.areas["ratio_to_state"], ("lower risk", "higher risk"), height)
-    )
+    return picture(charts.ratio_map(brief, need_map(brief), height))
 
 
 def _trend(brief: Brief, height: float) -> list[Flowable]:

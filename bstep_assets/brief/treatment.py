@@ -4,6 +4,7 @@ from reportlab.platypus import Flowable, PageBreak
 
 from bstep_assets.brief import charts
 from bstep_assets.brief.content import Brief, Treatment
+from bstep_assets.brief.maps import treatment_map
 from bstep_assets.brief.tables import BLUE, RANGE, RED, area_table, grade_cell
 from bstep_assets.brief.typesetting import paragraph, picture
 from bstep_assets.brief.words import LARGEST, named_by_grade
@@ -20,7 +21,6 @@ from bstep_assets.releases.number_text import (
 from bstep_assets.user_tables.patient_periods import YEAR
 
 MOST_ROWS = 10
-SIDES = ("less treated", "more treated")
 SHARED_LEVEL = "All ranges share the doubt in the state's total, which comparisons with the state leave out."
 CORRECTED = (
     " Many patients also mean more need, so here they correct the cases, which then differ from other pages'."
@@ -36,20 +36,15 @@ def treatment_page(brief: Brief, treatment: Treatment) -> list[Flowable]:
             f"{brief.year}",
             "subtitle",
         ),
-        *(paragraph(detail, "point", headline) for headline, detail in _key_points(brief, treatment)),
+        *(paragraph(detail, "point", headline) for headline, detail in treatment_points(brief, treatment)),
     ]
     notes = [paragraph("Notes", "heading"), paragraph(" ".join(treatment.warnings), "note")]
     if len(areas) == 1:
         return [*above, *notes, PageBreak()]
-    grey = " Grey is unknown." * bool(areas["treated_share"].isna().any())
-    above += [
-        paragraph("Where the share in treatment is above or below the state's", "heading"),
-        paragraph(f"Each {brief.unit}'s share over the state's: 0.5 is half.{grey}", "note"),
-    ]
+    shown = treatment_map(brief, treatment)
+    above += [paragraph(shown.heading, "heading"), paragraph(shown.key, "note")]
     below = [*_largest_gaps(brief, treatment), *notes]
-    ratios = areas["treated_share"] / treatment.whole["treated_share"]
-    height = charts.map_height(brief, [*above, *below])
-    figure = charts.ratio_map(brief, ratios, SIDES, height, charts.BLUE_RED[::-1])
+    figure = charts.ratio_map(brief, shown, charts.map_height(brief, [*above, *below]))
     return [*above, picture(figure), *below, PageBreak()]
 
 
@@ -57,7 +52,7 @@ def _when(treatment: Treatment) -> str:
     return f" in an average {treatment.period}" * (treatment.period != YEAR)
 
 
-def _key_points(brief: Brief, treatment: Treatment) -> list[tuple[str, str]]:
+def treatment_points(brief: Brief, treatment: Treatment) -> list[tuple[str, str]]:
     whole, known = treatment.whole, treatment.areas.dropna(subset="untreated")
     place = brief.place if treatment.covers_state else "the counties with counts"
     source = "the state's own total" if treatment.has_own_total else "the study-based estimate"

@@ -9,6 +9,7 @@ import warnings
 import click
 
 from bstep_assets.cli.allocate import allocate
+from bstep_assets.cli.backtest import backtest
 from bstep_assets.cli.brief import brief
 from bstep_assets.cli.calibrate import calibrate
 from bstep_assets.cli.fetch import fetch
@@ -38,6 +39,7 @@ from bstep_assets.files.questions import Refusal
         regions,
         validate,
         calibrate,
+        backtest,
         export,
         figures,
         releases,

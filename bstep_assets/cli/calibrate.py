@@ -11,20 +11,18 @@ SHOWN = ["dataset", "method", "r", "skill", "trend_r", "coverage", "misplaced_sh
 
 
 @click.command()
-@click.argument("tables", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path))
+@options.tables
 @options.data
 @options.out
 @options.config
-@click.option(
-    "--skip", multiple=True, metavar="NAME", help="Leave out this table, as one on another outcome."
-)
-@click.option("--offline", is_flag=True, hidden=True, expose_value=False)
+@options.skip
+@options.always_offline
 def calibrate(tables: Path | None, data: Path, out: Path, config: Path | None, skip: tuple[str, ...]) -> None:
     """Measure the priors on the outside tables in TABLES, a folder, and write a settings file.
 
     Without TABLES, those in the data folder are used. Nothing is downloaded or published.
     """
-    from bstep_assets.assets.calibration import no_tables
+    from bstep_assets.assets.outside_tables import no_tables
     from bstep_assets.cli.jobs import run_job
     from bstep_assets.pipeline.dagster_internals import metadata_of
     from bstep_assets.pipeline.progress import showing_progress

@@ -17,6 +17,13 @@ config = click.option("--config", type=FILE, help="A TOML file of settings.")
 preset = click.option("--preset", type=click.Choice(["default", "paper"]), help="The settings to start from.")
 seed = click.option("--seed", type=int, help="The same seed gives the same tables.")
 offline = click.option("--offline", is_flag=True, help="Download nothing; the data folder is only read.")
+always_offline = click.option("--offline", is_flag=True, hidden=True, expose_value=False)
+tables = click.argument(
+    "tables", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
+)
+skip = click.option(
+    "--skip", multiple=True, metavar="NAME", help="Leave out this table, as one on another outcome."
+)
 
 
 def make_project(data: Path, out: Path, config: Path | None, **overrides: Any) -> "Project":

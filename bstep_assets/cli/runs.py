@@ -60,7 +60,7 @@ def demo(out: Path, config: Path | None, seed: int | None) -> None:
     click.echo(f"Writing synthetic input files to {project.data}", err=True)
     write_demo_data(project.data, tutorial_folder=project.out)
     _refresh(project)
-    click.echo("  Next: docs/tutorial.md, with the synthetic regions and patients in this folder.")
+    click.echo("  Next: docs/tutorial.md, with the synthetic regions, patients and formula in this folder.")
 
 
 def _refresh(project: "Project", force: bool = False) -> None:
@@ -95,7 +95,7 @@ def _refresh(project: "Project", force: bool = False) -> None:
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--redo", is_flag=True, help="Run finished replicates again.")
-@click.option("--offline", is_flag=True, hidden=True, expose_value=False)
+@options.always_offline
 def simulate(
     data: Path,
     out: Path,

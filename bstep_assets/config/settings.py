@@ -56,9 +56,13 @@ class CovariateSettings(Section):
 
 class CalibrationSettings(Section):
     tables: str | None = Field(
-        default=None, description="A folder of outside tables. Unset: the data folder."
+        default=None, description="A folder of outside tables, also for a backtest. Unset: the data folder."
     )
     skip: list[str] = Field(default=[], description="Names of tables to leave out.")
+
+
+class BacktestSettings(Section):
+    first_year: int = Field(default=2015, ge=2001, le=2100, description="The first year with past shares.")
 
 
 class CheckSettings(Section):
@@ -123,6 +127,7 @@ class Settings(Section):
     county: CountySettings = CountySettings()
     linked: LinkedSettings = LinkedSettings()
     calibration: CalibrationSettings = CalibrationSettings()
+    backtest: BacktestSettings = BacktestSettings()
     checks: CheckSettings = CheckSettings()
     simulation: SimulationSettings = SimulationSettings()
     operations: OperationSettings = OperationSettings()
@@ -163,7 +168,8 @@ class Settings(Section):
 
     def for_manifest(self) -> dict[str, Any]:
         """What shapes the results. The rest is left out, as addresses in it may hold secrets."""
-        return self.model_dump(mode="json", exclude={"operations", "fetch", "simulation", "calibration"})
+        others = {"operations", "fetch", "simulation", "calibration", "backtest"}
+        return self.model_dump(mode="json", exclude=others)
 
 
 PRESETS: dict[str, dict[str, Any]] = {

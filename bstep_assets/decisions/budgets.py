@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from bstep_assets.errors import BstepError
-from bstep_models.allocation import apportion, least_cents, share_draws, total_draws
+from bstep_models.allocation import apportion, least_cents, total_draws
 from bstep_models.arrays import Array
-from bstep_models.grades import grades
+from bstep_models.grades import chance_of_more, grades
 from bstep_models.region_sums import ROUNDING, RegionDraws
 from bstep_models.summaries import quantiles, reported_cases, with_interval
 
@@ -128,8 +128,7 @@ def within_state(members: pd.DataFrame, counties: Sequence[str], name: str) -> t
 
 def allocation(draws: RegionDraws, total: Sequence[float] | None) -> pd.DataFrame:
     """`draws` are of areas that make up one state, over the years to average. No money is divided yet."""
-    shares = share_draws(draws.risk, draws.population)
-    columns = with_interval("share", shares)
+    columns = with_interval("share", draws.shares)
     people = _population_shares(draws)
     verdicts: dict[str, Any] = {
         "same": len(people) == 1,
@@ -147,13 +146,12 @@ def allocation(draws: RegionDraws, total: Sequence[float] | None) -> pd.DataFram
             ),
         }
     )
-    return table if total is None else table.assign(**_on_own_total(shares, total, draws.population))
+    return table if total is None else table.assign(**_on_own_total(draws.shares, total, draws.population))
 
 
 def graded(draws: RegionDraws) -> dict[str, Array]:
     """The chance that an area's share of cases is above its share of people, and that chance in words."""
-    is_above = share_draws(draws.risk, draws.population) > _population_shares(draws)[:, None]
-    chance = is_above.mean(axis=-1) if len(is_above) > 1 else np.array([np.nan])
+    chance = chance_of_more(draws.shares, _population_shares(draws)[:, None])
     return {"prob_above_state": chance, "grade": grades(chance)}
 
 

@@ -16,7 +16,7 @@ from bstep_assets.releases.stored import StoredRelease, tables_of
 from bstep_assets.sources.named_files import read_current_formula
 from bstep_assets.user_tables.geography import WHOLE, Geography
 from bstep_models.arrays import Array
-from bstep_models.grades import grades
+from bstep_models.grades import chance_of_more, grades
 from bstep_models.summaries import quantiles
 
 Current: TypeAlias = PathLike | pd.DataFrame | Mapping[str, float | str]
@@ -96,11 +96,12 @@ def current_formula(
 def beside_need(current: Array, shares: Array) -> dict[str, Any]:
     """Columns for an allocation, from each area's current share and the draws of its share of cases."""
     least, _, most = quantiles(shares)
-    chance = (current[:, None] > shares).mean(axis=-1) if len(current) > 1 else np.array([np.nan])
+    chance = chance_of_more(current[:, None], shares)
     return {
         "current_share": current,
         "current_ratio": current / shares.mean(axis=-1),
         "current_ratio_lower": current / most,
         "current_ratio_upper": current / least,
         "current_grade": grades(chance),
+        "current_amount": np.nan,
     }

@@ -1,10 +1,12 @@
 """One state's areas, years and patients: what an allocation, a gap and a brief all start from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
-from bstep_assets.decisions.areas import Regions, members_of
+from bstep_assets.decisions.areas import Regions, draws_of, members_of
 from bstep_assets.decisions.budgets import within_state
 from bstep_assets.decisions.current_formula import Current, current_formula
 from bstep_assets.decisions.patients import PatientCounts, Patients, patient_counts
@@ -15,6 +17,7 @@ from bstep_assets.decisions.state_and_years import (
     years_ending,
 )
 from bstep_assets.releases.stored import StoredRelease
+from bstep_models.region_sums import RegionDraws
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,11 @@ class OneState:
     patients: PatientCounts | None
     warnings: list[str]
     current: pd.Series | None = None  # by area, its share under today's formula
+    gaps: dict[tuple, Any] = field(default_factory=dict)  # those worked out so far, as each takes seconds
+
+    @cached_property
+    def draws(self) -> RegionDraws:
+        return draws_of(self.release, self.members, self.years)
 
     @property
     def row(self) -> pd.Series:

@@ -14,7 +14,7 @@ from bstep_assets.decisions.one_state import one_state
 from bstep_assets.decisions.patients import Patients
 from bstep_assets.decisions.region_draws import summarised
 from bstep_assets.decisions.state_and_years import projection_warnings
-from bstep_assets.decisions.state_tables import state_allocation, state_gap
+from bstep_assets.decisions.state_tables import state_allocation, state_gap, with_money
 from bstep_assets.errors import BstepError, BstepWarning, InputError
 from bstep_assets.releases.break_warnings import break_warning, definition_breaks, under_each_prior
 from bstep_assets.releases.exports import save_layer, save_workbook
@@ -93,7 +93,8 @@ class Release(StoredRelease):
         """
         budget = Budget.of(amount, floor, blend, hold_harmless, current is not None)
         asked = one_state(self, state, year, regions, patients, average_years, current)
-        return self._labelled(*state_allocation(asked, budget, total))
+        table, notes = state_allocation(asked, total)
+        return self._labelled(with_money(table, budget), notes)
 
     def gap(
         self,

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from bstep_assets.decisions.areas import draws_of
 from bstep_assets.decisions.budgets import OWN_TOTAL, Budget, allocation, graded, linked_cases
 from bstep_assets.decisions.current_formula import beside_need
 from bstep_assets.decisions.gap_warnings import PAYS_LESS
@@ -11,8 +10,6 @@ from bstep_assets.decisions.treatment_gap import Total, by_untreated, county_gap
 from bstep_assets.errors import BstepError
 from bstep_assets.releases.linked import why_no_linked
 from bstep_assets.releases.stored import tables_of
-from bstep_models.allocation import share_draws
-from bstep_models.region_sums import RegionDraws
 
 ON_OWN_TOTAL = (
     "The cases rest on your total, not on the survey. Their intervals hold its uncertainty and that of the "
@@ -20,9 +17,10 @@ ON_OWN_TOTAL = (
 )
 
 
-def state_allocation(state: OneState, budget: Budget | None, total: Total) -> tuple[pd.DataFrame, list[str]]:
+def state_allocation(state: OneState, total: Total) -> tuple[pd.DataFrame, list[str]]:
+    """As it is when no amount is given, with its columns of money empty."""
     release, notes = state.release, [ON_OWN_TOTAL] * (total is not None)
-    draws = draws_of(release, state.members, state.years)
+    draws = state.draws
     table = state.with_places(allocation(draws, total)).assign(
         from_year=state.years[0],
         year=state.years[-1],
@@ -36,23 +34,27 @@ def state_allocation(state: OneState, budget: Budget | None, total: Total) -> tu
         years = [county_gaps(state, year, total) for year in state.years]
         table = table.assign(**by_untreated(years, state.members))
         notes += [PAYS_LESS, *dict.fromkeys(note for gaps in years for note in gaps.warnings)]
-    return with_money(table, state, draws, budget), state.warnings + notes
+    return with_current(table, state), state.warnings + notes
 
 
-def with_money(
-    table: pd.DataFrame, state: OneState, draws: RegionDraws, budget: Budget | None
-) -> pd.DataFrame:
-    """An allocation of the areas of `draws`, with its amounts filled in and any current formula beside it."""
-    current = None if state.current is None else state.current[draws.names].to_numpy()
-    for amount, share in {"amount": "share", "amount_by_untreated": "untreated_share"}.items():
-        if budget and share in table:
-            table = table.assign(**{amount: budget.split(table[share].to_numpy(), current)})
-    if current is None:
+def with_current(table: pd.DataFrame, state: OneState) -> pd.DataFrame:
+    if state.current is None:
         return table
-    today = Budget(budget.amount, 0).split(current) if budget else float("nan")
-    return table.assign(
-        **beside_need(current, share_draws(draws.risk, draws.population)), current_amount=today
-    )
+    return table.assign(**beside_need(state.current[state.draws.names].to_numpy(), state.draws.shares))
+
+
+def with_money(table: pd.DataFrame, budget: Budget | None) -> pd.DataFrame:
+    """It is quick, since the rules use no draws."""
+    if budget is None:
+        return table
+    current = table["current_share"].to_numpy() if "current_share" in table else None
+    followed = {"amount": "share", "amount_by_untreated": "untreated_share"}
+    money = {
+        name: budget.split(table[by].to_numpy(), current) for name, by in followed.items() if by in table
+    }
+    if current is not None:
+        money["current_amount"] = Budget(budget.amount, 0).split(current)
+    return table.assign(**money)
 
 
 def state_gap(state: OneState, total: Total, total_of_listed: bool) -> tuple[pd.DataFrame, list[str]]:

@@ -17,7 +17,7 @@ from bstep_assets.releases.linked import why_no_linked
 from bstep_assets.releases.number_text import some_of
 from bstep_assets.releases.stored import tables_of
 from bstep_assets.user_tables.patient_periods import YEAR
-from bstep_models.allocation import share_draws, total_draws, untreated_shares
+from bstep_models.allocation import total_draws, untreated_shares
 from bstep_models.arrays import Array
 from bstep_models.gap import MOST_RAISED, Gap, estimate_gap
 from bstep_models.grades import grades
@@ -67,6 +67,13 @@ class CountyGaps:
 
 def county_gaps(state: OneState, year: int, total: Total, total_of_listed: bool = False) -> CountyGaps:
     """With `total_of_listed`, `total` is that of the counties with a row, and the others scale with them."""
+    key = (year, None if total is None else tuple(total), total_of_listed)
+    if key not in state.gaps:
+        state.gaps[key] = _county_gaps(state, year, total, total_of_listed)
+    return state.gaps[key]
+
+
+def _county_gaps(state: OneState, year: int, total: Total, total_of_listed: bool) -> CountyGaps:
     assert state.patients is not None
     counts, release = state.patients.in_year(year, state.counties["fips"]), state.release
     if not counts.is_known.any():
@@ -107,7 +114,7 @@ def _need(state: OneState, draws: RegionDraws, total: Total, in_total: Array) ->
     if total is not None:
         check_total(total, draws.population.sum())
         cases, lower, upper = total
-        shares = share_draws(draws.risk, draws.population)
+        shares = draws.shares
         return shares / shares[in_total].sum(axis=0) * total_draws(cases, lower, upper, shares.shape[-1])
     if reason := why_no_linked(state.release.manifest, tables_of(state.release)):
         raise BstepError(

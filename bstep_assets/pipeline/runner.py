@@ -47,7 +47,8 @@ def _build(build: Build, recipe: str, upstream: dict[str, str]) -> Stamp:
     product = step.build(build)
     version, metadata = product.version or recipe, dict(product.metadata)
     if step.schema and product.table is not None:
-        table = _store(build, step.schema, product.table)
+        store(build, step.schema, product.table)
+        table = build.table(step.name)
         version = digest(frame_version(table), recipe if product.files else None)
         metadata |= described(step.name, step.schema, table)
     files = {path.name: path.stat().st_size for path in product.files}
@@ -65,20 +66,25 @@ def _build(build: Build, recipe: str, upstream: dict[str, str]) -> Stamp:
 def checked(warehouse: Warehouse, name: str, schema: TableSchema | None, stamp: Stamp) -> Stamp:
     """Runs the table's checks, and stores the stamp with their results."""
     if schema:
-        checks, faults = schema.all_checks(name), dict(stamp.faults)
-        for check_name, check in checks.items():
-            if len(rows := warehouse.query(f"from ({check.rows}) order by all")):
-                faults[check_name] = fault(check.fault, without_private_cells(name, schema, rows))
-        ran = sorted({*stamp.metadata.get("checks", ()), *checks})
+        ran = sorted({*stamp.metadata.get("checks", ()), *schema.faults})
+        faults = stamp.faults | faults_of(warehouse, name, schema)
         stamp = replace(stamp, faults=faults, metadata=stamp.metadata | {"checks": ran})
     if stamp != warehouse.stamps().get(name):
         warehouse.set_stamp(name, stamp)
     return stamp
 
 
-def _store(build: Build, schema: TableSchema, table: pd.DataFrame | str) -> pd.DataFrame:
+def faults_of(warehouse: Warehouse, name: str, schema: TableSchema) -> dict[str, str]:
+    """By failed check."""
+    faults = {}
+    for check_name, check in schema.all_checks(name).items():
+        if len(rows := warehouse.query(f"from ({check.rows}) order by all")):
+            faults[check_name] = fault(check.fault, without_private_cells(name, schema, rows))
+    return faults
+
+
+def store(build: Build, schema: TableSchema, table: pd.DataFrame | str) -> None:
     """Keeps exactly the schema's columns, in its order, sorted by its key."""
     columns, key = (", ".join(f'"{name}"' for name in names) for names in (schema.columns, schema.key))
     source, frame = (f"(\n{table}\n)", None) if isinstance(table, str) else ("incoming", table)
     build.warehouse.write(build.step.name, f"select {columns} from {source} order by {key}", frame)
-    return build.table(build.step.name)

@@ -57,6 +57,19 @@ class Warehouse:
         self.connection.execute(f"create or replace table {name} as {select}")
         self.connection.unregister("incoming")
 
+    @contextmanager
+    def scratch(self, name: str, conditions: Mapping[str, str]) -> Iterator["Warehouse"]:
+        """A warehouse in memory, for one thread, with the rows of each table that meet its condition."""
+        with self.connection.cursor() as connection:
+            [(stored,)] = connection.execute("select current_database()").fetchall()
+            connection.execute(f"attach ':memory:' as {name}; use {name}")
+            try:
+                for table, condition in conditions.items():
+                    connection.execute(f"create table {table} as from {stored}.{table} where {condition}")
+                yield Warehouse(connection, self.folder)
+            finally:
+                connection.execute(f"use {stored}; detach {name}")
+
     def set_variables(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             cast = "::varchar[]" if isinstance(value, list) else ""

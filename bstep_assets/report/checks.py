@@ -8,7 +8,14 @@ from bstep_assets.releases.number_text import listed, year_spans
 from bstep_assets.releases.stored import Tables, optional
 from bstep_assets.report.estimates import records
 
-SPLITS = {"bstep": "by these estimates", "flat": "by population", "deaths": "by overdose deaths alone"}
+SPLITS = {
+    "bstep": "by these estimates",
+    "smoothed_deaths": "by smoothed deaths",
+    "deaths_3_years": "by three years' deaths",
+    "deaths_1_year": "by one year's deaths",
+    "flat": "by population",
+    "deaths": "by overdose deaths alone",  # the only such rival in a release without rival_scores
+}
 LINKED_RIVALS = {
     "linked": "Study-based",
     "survey": "Survey",
@@ -19,9 +26,9 @@ OF_THE_DISORDER = {"ny_prevalence": "New York's study of the disorder itself"}
 MOVES_SHOWN = 10
 
 
-def calibration_scores(tables: Tables) -> pd.DataFrame:
+def calibration_scores(tables: Tables, name: str = "calibration_scores") -> pd.DataFrame:
     """The one table of the disorder itself comes first, and is named as such."""
-    if (scores := optional(tables, "calibration_scores")).empty:
+    if (scores := optional(tables, name)).empty:
         return scores
     ordered = scores.sort_values("dataset", key=lambda names: ~names.isin(OF_THE_DISORDER), kind="stable")
     return ordered.replace({"dataset": OF_THE_DISORDER})
@@ -29,10 +36,13 @@ def calibration_scores(tables: Tables) -> pd.DataFrame:
 
 def budget_scores(tables: Tables) -> pd.DataFrame:
     """Outside table x way of splitting: the share of a budget that lands in the wrong county."""
-    scores = calibration_scores(tables)
-    if scores.empty:
+    if len(scores := calibration_scores(tables, "rival_scores")):
+        fair = scores[scores["method"] != "bstep"]
+        fair = fair.replace({"method": {"bstep_left_out": "bstep", "population": "flat"}})
+    elif len(scores := calibration_scores(tables)):
+        fair = scores[scores["left_out"].astype(bool) | (scores["method"] != "bstep")]
+    else:
         return pd.DataFrame()
-    fair = scores[scores["left_out"].astype(bool) | (scores["method"] != "bstep")]
     shares = fair.groupby(["dataset", "method"])["misplaced_share"].first().unstack()
     shares = shares.loc[fair["dataset"].unique()]
     return shares[[method for method in SPLITS if method in shares]].astype(float).dropna()
@@ -40,12 +50,16 @@ def budget_scores(tables: Tables) -> pd.DataFrame:
 
 def rivals_wins(scores: pd.DataFrame) -> str:
     """How often each simpler split did better, which an average can hide."""
-    wins = [
-        f"a split {SPLITS[rival]} did better in {(scores[rival] < scores['bstep']).sum()}"
-        for rival in scores
-        if rival != "bstep"
-    ]
-    return f"Of the {len(scores)} tables, {listed(wins)}."
+    wins = {SPLITS[rival]: (scores[rival] < scores["bstep"]).sum() for rival in scores if rival != "bstep"}
+    better = [f"a split {split} did better in {count}" for split, count in wins.items() if count]
+    verdict = listed(better) if better else "no simpler split did better in any"
+    if "smoothed_deaths" not in scores:
+        return f"Of the {len(scores)} tables, {verdict}."
+    return (
+        "Each split used overdose deaths and other data that were two years old, as a budget must. Smoothed "
+        "deaths pool a county's years and are drawn towards its state's rate. "
+        f"Of the {len(scores)} tables, {verdict}."
+    )
 
 
 def left_out_studies(tables: Tables) -> list[dict[str, Any]]:

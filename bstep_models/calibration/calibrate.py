@@ -54,18 +54,25 @@ def calibrate(
     deaths = pd.Series(dtype=float) if state_deaths is None else state_deaths.astype(float)
     between = fit_between_states(fits, deaths)
     rows = []
-    for source in sorted({fit.source for fit in fits}):
-        others = [fit for fit in fits if fit.source != source]
-        chosen = _measure(country, field, others, current)[0]
-        estimates = prior_estimates(
-            country, field, CountySettings.model_validate(current.model_dump() | chosen)
-        )
+    for source, chosen in left_out_priors(country, field, fits, current).items():
+        estimates = prior_estimates(country, field, chosen)
         if linked := linked_priors(between.drop(source, errors="ignore")):
             of_state = np.exp(linked["deaths_mean"] * deaths.fillna(0))
             estimates["linked_risk"] = estimates["fips"].str[:2].map(of_state) * estimates["risk_median"]
         rows += [_score(country, estimates, fit) for fit in fits if fit.source == source]
     table = pd.concat(rows, ignore_index=True)
     return Calibration(settings, _by_source(fits), table, warnings, linked_priors(between), between)
+
+
+def left_out_priors(
+    country: Country, field: UnitField, fits: Sequence[TableFit], current: CountySettings
+) -> dict[str, CountySettings]:
+    """For each source, the priors that the other sources give."""
+    priors = {}
+    for source in sorted({fit.source for fit in fits}):
+        measured = _measure(country, field, [fit for fit in fits if fit.source != source], current)[0]
+        priors[source] = CountySettings.model_validate(current.model_dump() | measured)
+    return priors
 
 
 def prior_estimates(country: Country, field: UnitField, settings: CountySettings) -> pd.DataFrame:

@@ -34,7 +34,7 @@ def source_of(dataset: str) -> str:
 def fit_tables(country: Country, tables: Mapping[str, pd.DataFrame]) -> tuple[list[TableFit], list[str]]:
     """The fits, and warnings. Too few sources are cut into groups of states, which then stand for sources."""
     cells = long_table("fips", country.counties, country.years, {"population": country.population})
-    cells[_columns(country)] = country.covariates.reshape(len(cells), -1)
+    cells[covariate_columns(country)] = country.covariates.reshape(len(cells), -1)
     parts = [(name, source_of(name), rows) for name, rows in sorted(tables.items())]
     warnings = []
     if len({source for _, source, _ in parts}) < FEWEST_GROUPS:
@@ -42,7 +42,7 @@ def fit_tables(country: Country, tables: Mapping[str, pd.DataFrame]) -> tuple[li
         warnings.append("There are few sources, so groups of their states stand in for independent ones.")
     fits = []
     for name, source, rows in parts:
-        if fit := _fit(country, match_areas(cells, rows, _columns(country)), name, source, rows):
+        if fit := _fit(country, match_areas(cells, rows, covariate_columns(country)), name, source, rows):
             fits.append(fit)
         else:
             warnings.append(f"{name} was left out: too few of its rows are of estimated counties and years.")
@@ -55,7 +55,7 @@ def fit_tables(country: Country, tables: Mapping[str, pd.DataFrame]) -> tuple[li
     return fits, warnings
 
 
-def _columns(country: Country) -> list[str]:
+def covariate_columns(country: Country) -> list[str]:
     """Users name covariates, so a name could be that of any other column."""
     return [f"z:{name}" for name in country.covariate_names]
 
@@ -76,7 +76,7 @@ def _fit(
     """Least squares within states and periods, so that no state's level counts."""
     level = state_mean(areas, areas["rate"])
     areas = areas.assign(observed=np.log(areas["rate"] / level), observed_level=np.log(level))
-    design = centred(areas, _columns(country)).set_axis(country.covariate_names, axis=1)
+    design = centred(areas, covariate_columns(country)).set_axis(country.covariate_names, axis=1)
     design, observed = design.loc[:, design.std() > 1e-9], centred(areas, ["observed"])["observed"]
     if len(areas) - areas.groupby(STATE_PERIOD).ngroups < ROWS_A_COEFFICIENT * max(design.shape[1], 1):
         return None

@@ -54,6 +54,17 @@ def fit_counties(
     )
 
 
+def last_years_shares(
+    country: Country, settings: CountySettings, draws: int, seed: int, evidence: Sequence[Observation] = ()
+) -> Array:
+    """County x draw: each county's share of its state's cases, which needs no totals."""
+    model = county_model(country, None, settings)
+    latent = draw_fast(model, draws, np.random.default_rng(seed))
+    add_evidence(model, latent, evidence, settings.least_shared_error, seed)
+    cases = country.population[:, -1:] * np.exp(latent.log_risk[:, -1], dtype=float)
+    return cases / country.sum_by_state(cases)[country.state_index]
+
+
 def scale_to_states(country: Country, log_risk: Array, state_risk: Array, threads: int = 1) -> Array:
     """The population-weighted softmax of every draw, as risk. Overwrites `log_risk` to save memory."""
 

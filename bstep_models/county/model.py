@@ -11,7 +11,7 @@ import numpy as np
 
 from bstep_models.arrays import Array
 from bstep_models.country import Country
-from bstep_models.county.observations import Observations, state_observations
+from bstep_models.county.observations import Observations, state_observations, unknown_states
 from bstep_models.county.settings import CountySettings
 from bstep_models.county.spatial import SpatialField
 from bstep_models.diagnostics import Diagnostics
@@ -79,21 +79,27 @@ def coefficient_priors(country: Country, settings: CountySettings) -> tuple[Arra
     return mean, sd
 
 
-def county_model(country: Country, totals: StateTotals, settings: CountySettings) -> CountyModel:
+def county_model(country: Country, totals: StateTotals | None, settings: CountySettings) -> CountyModel:
+    """Without `totals`, only the split within each state has a meaning."""
     mean, sd = coefficient_priors(country, settings)
     within = [prior.covariate for prior in settings.coefficients if prior.within_states]
     centres = country.state_means(country.covariates) * np.isin(country.covariate_names, within)
     by_size = size_weights(country, settings.size_exponent)
-    anchored, states = settings.anchor_state_effects, len(country.states)
+    anchored, states = settings.anchor_state_effects and totals is not None, len(country.states)
+    rows = (
+        state_observations(country, totals, settings.conditioning)
+        if totals
+        else unknown_states(country, settings.intercept_mean)
+    )
     county_scales = [settings.structured_scale, settings.unstructured_scale, settings.walk_scale]
     return CountyModel(
         country=replace(country, covariates=country.covariates - centres[country.state_index]),
         field=SpatialField(len(country.counties), country.edges, by_size),
-        observations=Observations(country, state_observations(country, totals, settings.conditioning)),
+        observations=Observations(country, rows),
         fixed_mean=np.append(settings.intercept_mean, mean),
         fixed_sd=np.append(settings.intercept_sd, sd),
-        state_mean=totals.effect_mean if anchored else np.zeros(states),
-        state_sd=totals.effect_sd if anchored else np.ones(states),
+        state_mean=totals.effect_mean if totals and anchored else np.zeros(states),
+        state_sd=totals.effect_sd if totals and anchored else np.ones(states),
         county_sd=by_size,
         scale_median=np.array([1.0 if anchored else settings.state_scale, *county_scales]),
         scale_spread=settings.scale_spread * np.array([not anchored, 1, 1, 1], float),

@@ -89,6 +89,13 @@ def _weight_matrix(rows: Sequence[Mapping[Hashable, float]]) -> tuple[sparse.csr
 
 # A Stage I draw is conditioned on as if exact; this only keeps the problem well posed.
 STATE_MEAN_SD = 0.02
+UNKNOWN_SD = 100.0
+
+
+def unknown_states(country: Country, log_risk: float) -> list[Observation]:
+    """In place of Stage I: an observation of each state that is too vague to move anything."""
+    members = (np.arange(state.start, state.stop) for state in country.state_slices)
+    return [Observation(counties, np.array([0]), log_risk, UNKNOWN_SD) for counties in members]
 
 
 def state_observations(country: Country, totals: StateTotals, conditioning: str) -> list[Observation]:

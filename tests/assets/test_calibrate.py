@@ -11,11 +11,9 @@ from tests.pipeline.helpers import query
 pytestmark = pytest.mark.slow
 
 
-def write_outside_tables(project, folder, names):
+def write_outside_tables(project, folder, names, years=(2018, 2019)):
     folder.mkdir()
-    rows = query(
-        project.out, "from harmonized_covariates where covariate = 'poverty' and year in (2018, 2019)"
-    )
+    rows = query(project.out, f"from harmonized_covariates where covariate = 'poverty' and year in {years}")
     for seed, name in enumerate(names):
         errors = np.random.default_rng(seed).normal(0, 0.05, len(rows))
         table = rows[["fips", "year"]].assign(rate=0.01 * np.exp(0.3 * rows["z"] + errors))

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.evidence import Experiments
 from benchmarks.linked import MANY_STATES, outside_tables
 from bstep_assets import open_release
-from bstep_assets.assets.calibration import DEFAULT_SCORES
+from bstep_assets.assets.calibration import DEFAULT_RIVALS, DEFAULT_SCORES
 from bstep_assets.cli.jobs import run_job
 from bstep_assets.config.loading import load_settings
 from bstep_assets.config.project import Project
@@ -18,6 +18,7 @@ from bstep_assets.sources import read_outside_rates
 from bstep_models.calibration.calibrate import calibrate, prior_estimates
 from bstep_models.calibration.scales import UnitField
 from bstep_models.scoring import pair_with_outside, scores
+from tests.assets.test_backtest import assert_agrees_with_the_release
 from tests.commands import bstep
 from tests.test_docs import blocks
 
@@ -53,12 +54,32 @@ def mean_skill(estimates, tables):
     return np.mean([scores(pair_with_outside(estimates, rows))["skill"] for rows in tables.values()])
 
 
-def test_the_defaults_are_what_calibrate_gives(real_data, working_copy, tmp_path):
+@pytest.fixture
+def on_all_tables(real_data, working_copy, tmp_path):
+    """A command's arguments."""
     (tmp_path / "tables").mkdir()
     for path in outside_tables(real_data):
         (tmp_path / "tables" / path.name).symlink_to(path)
-    where = ["--data", real_data / "sources", "--out", working_copy]
-    bstep("calibrate", tmp_path / "tables", *where)
+    return [tmp_path / "tables", "--data", real_data / "sources", "--out", working_copy]
+
+
+def test_the_briefs_rivals_are_what_backtest_gives(real_out, working_copy, on_all_tables):
+    bstep("backtest", *on_all_tables, "--first-year", 2014, recorded=True)
+    past, found = (
+        pd.read_csv(working_copy / "backtest" / f"{name}.csv", dtype={"fips": str})
+        for name in ("past_shares", "backtest_scores")
+    )
+    assert_agrees_with_the_release(past, open_release(real_out))
+    stored = pd.read_csv(DEFAULT_RIVALS)
+    found = found.query("lead == 2 and dataset != 'nsduh_substate_oud'").reset_index()
+    # Another platform's draws may differ, which moves bstep's own rows a little.
+    pd.testing.assert_frame_equal(found[stored.columns], stored, atol=0.02)
+    is_exact = stored["method"] != "bstep"
+    pd.testing.assert_frame_equal(found.loc[is_exact, stored.columns], stored[is_exact], atol=1e-3)
+
+
+def test_the_defaults_are_what_calibrate_gives(working_copy, on_all_tables):
+    bstep("calibrate", *on_all_tables)
     assert load_settings(working_copy / "calibrated.toml") == load_settings()
     found, stored = pd.read_csv(working_copy / "calibration_scores.csv"), pd.read_csv(DEFAULT_SCORES)
     pd.testing.assert_frame_equal(found[stored.columns], stored, atol=1e-3)

@@ -76,6 +76,7 @@ def test_a_setting_changes_the_code_version_of_its_own_assets_only():
         "calibration_scores",
         "county_posterior",
         "harmonized_covariates",
+        "rival_scores",
     }
 
 

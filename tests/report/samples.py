@@ -24,6 +24,7 @@ OPTIONAL_TABLES = (
     "adjustment_sensitivity",
     "survey_fit",
     "calibration_scores",
+    "rival_scores",
     "linked_studies",
     "linked_scores",
 )

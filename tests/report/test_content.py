@@ -10,7 +10,7 @@ from bstep_assets.releases.labels import Subject
 from bstep_assets.releases.limits import limits
 from bstep_assets.releases.number_text import fixed, risk_decimals, year_spans
 from bstep_assets.report.cautions import cautions
-from bstep_assets.report.checks import budget_scores
+from bstep_assets.report.checks import budget_scores, rivals_wins
 from bstep_assets.report.model import covariate_panels, described_parameters, what_the_data_move
 from tests.report.samples import rounded
 
@@ -84,6 +84,14 @@ def test_cautions_follow_the_run(small):
 
 def test_the_table_of_the_disorder_itself_leads_the_checks(small):
     assert budget_scores(small.tables).index[0] == "New York's study of the disorder itself"
+
+
+def test_the_rivals_are_set_against_the_scores_that_leave_a_source_out(small):
+    scores, stored = budget_scores(small.tables), small.tables["rival_scores"]
+    assert list(scores) == ["bstep", "smoothed_deaths", "deaths_3_years", "deaths_1_year", "flat"]
+    assert sorted(scores["bstep"]) == sorted(stored.query("method == 'bstep_left_out'")["misplaced_share"])
+    wins = (scores["smoothed_deaths"] < scores["bstep"]).sum()
+    assert rivals_wins(scores).endswith(f"7 tables, a split by smoothed deaths did better in {wins}.")
 
 
 def county_parameters(coefficient, scale, prior_scale=(0.1, 0.2, 0.4)):

@@ -180,6 +180,7 @@ def test_checks_set_rivals_beside_the_model_and_label_borrowed_scores(small, rea
     atlas = read(
         small.with_tables(
             calibration_scores=scores,
+            rival_scores=pd.DataFrame(),
             evidence_weights=pd.DataFrame(
                 [weights | dict.fromkeys(["loading", "loading_lower", "loading_upper"])]
             ),
@@ -189,7 +190,7 @@ def test_checks_set_rivals_beside_the_model_and_label_borrowed_scores(small, rea
     assert atlas.rows("#budget") == [[MARKUP, "11.0%", "16.0%", "10.0%"]]
     assert [row[1] for row in atlas.rows("#calibration")] == ["bstep", "Population", "Overdose deaths"]
     checks = atlas.page.text_content("#view-checks")
-    assert "by population did better in 0 and a split by overdose deaths alone did better in 1" in checks
+    assert "Of the 1 tables, a split by overdose deaths alone did better in 1." in checks
     assert checks.count("not of this run") == 2
     assert "no claim about the world" in checks
     fit = small.tables["survey_fit"]
