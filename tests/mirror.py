@@ -154,7 +154,9 @@ def _synthetic_files(states, seed):
         "provisional": lambda truth, _: nchs.provisional_counts(truth),
     }
     return {
-        download.address.raw_path.decode(): writers[download.entry.split("_")[0]](truth, download.year)
+        download.routes[0].address.raw_path.decode(): writers[download.entry.split("_")[0]](
+            truth, download.year
+        )
         for download in plan_downloads(load_catalogue(), "http://127.0.0.1")
         if not download.ahead
     }

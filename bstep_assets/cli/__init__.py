@@ -16,6 +16,7 @@ from bstep_assets.cli.fetch import fetch
 from bstep_assets.cli.figures import figures
 from bstep_assets.cli.gap import gap
 from bstep_assets.cli.inspect import inspect
+from bstep_assets.cli.planner import planner
 from bstep_assets.cli.region_estimates import regions
 from bstep_assets.cli.results import export, releases, rollback
 from bstep_assets.cli.runs import demo, run, simulate
@@ -30,6 +31,7 @@ from bstep_assets.files.questions import Refusal
         run,
         demo,
         ui,
+        planner,
         inspect,
         fetch,
         simulate,

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -107,13 +106,18 @@ class NamedFiles:
     count: int
     lacked: Counter[tuple[str, str]] = field(default_factory=Counter)
 
-    def read(self, reader: Callable[..., "pd.DataFrame"], path: Path, kind: str) -> "pd.DataFrame":
+    def read(self, kind: str, path: Path, regions: Mapping[str, list[str]] | None = None) -> "pd.DataFrame":
+        """It says how many of the file's rows are used."""
+        from bstep_assets.files.ledger import summary, tally
         from bstep_assets.files.table import NotInFile
+        from bstep_assets.sources.named_files import read_named
 
         given = {name: self.hint[name] for name in self.hint.keys() & KINDS[kind]}
         while True:
             try:
-                return announced(reader(path, source_options(self.config, given)))
+                rows, reading = read_named(kind, path, source_options(self.config, given), regions)
+                click.echo(summary(path, *tally(reading.accounts)), err=True)
+                return rows
             except NotInFile as error:
                 name, value = error.setting, error.value
                 values = (given.get(name) if name == "where" else [given.get(name)]) or ()
@@ -131,8 +135,7 @@ def read_files(
     current: Path | None = None,
 ) -> "list[pd.DataFrame | None]":
     """The rows of these three files, each under the flags meant for it. Their questions come together."""
-    from bstep_assets.sources import counties_by_region, read_patients, read_regions
-    from bstep_assets.sources.named_files import read_current_formula
+    from bstep_assets.sources import counties_by_region
     from bstep_assets.user_tables.places import LEAVE_OUT
 
     paths = {"regions": regions, "patients": patients, "current": current}
@@ -140,11 +143,8 @@ def read_files(
     faults: list[InputError] = []
     for kind, path in paths.items():
         named = counties_by_region(found["regions"]) if "regions" in found else None
-        by_area = partial(read_patients if kind == "patients" else read_current_formula, regions=named)
         try:
-            found |= (
-                {kind: files.read(read_regions if kind == "regions" else by_area, path, kind)} if path else {}
-            )
+            found |= {kind: files.read(kind, path, named)} if path else {}
         except InputError as fault:
             faults.append(fault)
     if faults and isinstance(first := faults[0], Refusal) and first.questions:
@@ -155,9 +155,3 @@ def read_files(
     if faults:
         raise faults[0]
     return [found.get(kind) for kind in paths]
-
-
-def announced(rows: "pd.DataFrame") -> "pd.DataFrame":
-    """Says how many of a file's rows these came from."""
-    click.echo(rows.attrs.pop("summary"), err=True)
-    return rows

@@ -41,7 +41,7 @@ def ui(data: Path | None, out: Path, port: int, config: Path | None, offline: bo
         data, offline = out / "synthetic_data", True
     project = options.make_project(data or Path("data"), out, config, operations={"offline": offline})
     build_definitions(project)  # Dagster would report a bad setting only inside the UI
-    _require_free(port)
+    listening(port).close()
     with open_instance(project):  # so that Dagster's processes do not all create its databases at once
         home = dagster_home(project)
 
@@ -100,9 +100,9 @@ def _commands(code: Path, port: int) -> list[list[str]]:
     ]
 
 
-def _require_free(port: int) -> None:
+def listening(port: int) -> socket.socket:
     try:
-        socket.create_server((LOOPBACK, port)).close()
+        return socket.create_server((LOOPBACK, port))
     except OSError as error:
         raise BstepError(
             f"Port {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another with --port."

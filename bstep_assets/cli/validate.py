@@ -24,8 +24,6 @@ def validate(
     from bstep_assets.cli.validation_report import report_scores
     from bstep_assets.decisions.current_formula import current_formula
     from bstep_assets.decisions.release import open_release
-    from bstep_assets.sources import read_outside_rates
-    from bstep_assets.sources.named_files import read_current_formula
     from bstep_assets.sources.placement import place_outside_rates
     from bstep_assets.user_tables.geography import Geography
 
@@ -38,13 +36,13 @@ def validate(
     links = release.table("town_links") if "town_links" in release.manifest["tables"] else None
     geography, tables = Geography(estimates["fips"], links), []
     for file in sorted(set(files)):
-        rows = named.read(read_outside_rates, file, "rates")
+        rows = named.read("rates", file)
         rows["dataset"] = file.stem if distinct else str(file)
         geography.notes += rows.attrs.pop("warnings")
         tables.append(place_outside_rates(geography, rows, str(file)))
     amounts, notes = None, geography.notes
     if current:
-        rows = named.read(read_current_formula, current, "current")
+        rows = named.read("current", current)
         formula = current_formula(release, rows, estimates.drop_duplicates("fips", keep="last"))
         counties = pd.DataFrame({"fips": formula.counties.index, "region": formula.counties.index})
         amounts, more = formula.amounts(counties, may_split_groups=True)

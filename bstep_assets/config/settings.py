@@ -1,5 +1,6 @@
 """The one settings object, and the presets that it starts from."""
 
+import re
 from typing import Any, Literal, Self
 from zoneinfo import available_timezones
 
@@ -110,6 +111,18 @@ class OperationSettings(Section):
         return zone
 
 
+class PlannerSettings(Section):
+    hosts: list[str] = Field(default=[], description="The host names of proxies in front of the planner.")
+    max_upload_mb: int = Field(default=20, ge=1, le=250, description="The largest file that it accepts.")
+
+    @field_validator("hosts")
+    @classmethod
+    def _bare_names(cls, hosts: list[str]) -> list[str]:
+        if not all(re.fullmatch(r"[\w.-]+(:\d+)?", host) for host in hosts):
+            raise ValueError("give each as a name such as planner.example.org, with no https:// or path")
+        return [host.lower() for host in hosts]
+
+
 class Settings(Section):
     preset: Literal["default", "paper"] = Field(default="default", description="The starting values.")
     seed: int = Field(default=0, ge=0, lt=2**31, description="The same seed gives the same tables.")
@@ -131,6 +144,7 @@ class Settings(Section):
     checks: CheckSettings = CheckSettings()
     simulation: SimulationSettings = SimulationSettings()
     operations: OperationSettings = OperationSettings()
+    planner: PlannerSettings = PlannerSettings()
     sources: SourceOptions = SourceOptions()
     fetch: FetchOptions = FetchOptions()
 
@@ -168,7 +182,7 @@ class Settings(Section):
 
     def for_manifest(self) -> dict[str, Any]:
         """What shapes the results. The rest is left out, as addresses in it may hold secrets."""
-        others = {"operations", "fetch", "simulation", "calibration", "backtest"}
+        others = {"operations", "fetch", "simulation", "calibration", "backtest", "planner"}
         return self.model_dump(mode="json", exclude=others)
 
 

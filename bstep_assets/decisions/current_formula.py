@@ -13,7 +13,7 @@ from bstep_assets.errors import InputError
 from bstep_assets.files.hints import SourceOptions
 from bstep_assets.releases.number_text import some_of
 from bstep_assets.releases.stored import StoredRelease, tables_of
-from bstep_assets.sources.named_files import read_current_formula
+from bstep_assets.sources.named_files import read_named
 from bstep_assets.user_tables.geography import WHOLE, Geography
 from bstep_models.arrays import Array
 from bstep_models.grades import chance_of_more, grades
@@ -68,7 +68,7 @@ def current_formula(
     """`estimates` are one year's rows of the counties that it may pay."""
     options = SourceOptions().with_hint(state=state)
     given = given_rows(
-        current, "current", "amount", lambda path: read_current_formula(path, options, regions)
+        current, "current", "amount", lambda path: read_named("current", path, options, regions)[0]
     )
     source, geography = (
         given.attrs["file"],

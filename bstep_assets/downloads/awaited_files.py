@@ -5,20 +5,18 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 import pandas as pd
-from pydantic import TypeAdapter, ValidationError
 
 from bstep_assets.downloads.plan import Download
 from bstep_assets.downloads.refresh import Status
 from bstep_assets.downloads.store import HIDDEN, Store
-from bstep_assets.storage.files import write_json
+from bstep_assets.storage.files import read_records, write_json
 
 NOTE = Path(HIDDEN, "awaited.json")
-YEAR_BY_FILE = TypeAdapter(dict[str, int])
 
 
 def note_awaited(store: Store, statuses: Mapping[Download, Status]) -> None:
     """Keep the year that each such file should reach, for a release that is made later or offline."""
-    before, awaited = _read_note(store.folder), {}
+    before, awaited = read_records(store.folder / NOTE, int), {}
     for download, status in statuses.items():
         if status is Status.NOT_OUT_YET:
             year = download.year
@@ -35,9 +33,8 @@ def note_awaited(store: Store, statuses: Mapping[Download, Status]) -> None:
 def not_out_yet_warnings(folder: Path, source_files: pd.DataFrame) -> list[str]:
     """A file that has since been saved by hand, anywhere in the folder, is not named."""
     reached = source_files["last_year"].fillna(0).groupby(source_files["file"].map(_name)).max()
-    missing = [
-        f"{file} ({year})" for file, year in _read_note(folder).items() if reached.get(_name(file), 0) < year
-    ]
+    awaited = read_records(folder / NOTE, int)
+    missing = [f"{file} ({year})" for file, year in awaited.items() if reached.get(_name(file), 0) < year]
     warning = (
         f"Not out yet at the last download, so earlier years stand in: {', '.join(missing)}. "
         "Run again when they are out."
@@ -47,10 +44,3 @@ def not_out_yet_warnings(folder: Path, source_files: pd.DataFrame) -> list[str]:
 
 def _name(file: str) -> str:
     return PurePosixPath(file).name.casefold()
-
-
-def _read_note(folder: Path) -> dict[str, int]:
-    try:
-        return YEAR_BY_FILE.validate_json((folder / NOTE).read_bytes())
-    except (OSError, ValidationError):
-        return {}  # the folder was filled by hand, or the next fetch will write it again

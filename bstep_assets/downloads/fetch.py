@@ -55,11 +55,8 @@ def fetch_sources(folder: Path, options: FetchOptions, progress: Callable[[str],
 
 def check_not_demo(folder: Path, options: FetchOptions) -> None:
     if options.mirror is None and (folder / "SYNTHETIC.txt").exists():
-        raise InputError(
-            folder,
-            "it holds synthetic data",
-            "The publishers' files must not mix with it: use another folder.",
-        )
+        remedy = "The publishers' files must not mix with it: use another folder."
+        raise InputError(folder, "it holds synthetic data", remedy)
 
 
 def _prefixed(progress: Callable[[str], None], prefix: str) -> Callable[[str], None]:

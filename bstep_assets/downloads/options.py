@@ -1,12 +1,12 @@
 """The [fetch] table of the settings file."""
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from bstep_models.settings import Section
 
 
-class FetchOptions(BaseModel):
+class FetchOptions(Section):
     """Where downloads come from and how hard to try."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     catalogue: str | None = Field(
         default=None,

@@ -51,10 +51,6 @@ class Download:
     scope: Scope
     due_year: int | None  # the year that a file which gains years should reach by now
 
-    @property
-    def address(self) -> httpx.URL:
-        return self.routes[0].address
-
 
 def load_catalogue(extra: str | None = None) -> Catalogue:
     built_in = Catalogue(downloads=DOWNLOADS, by_hand=BY_HAND)
@@ -81,18 +77,10 @@ def plan_downloads(
     for name, entry in catalogue.downloads.items():
         for year, ahead in _years(entry, this_year):
             file = fill(entry.file, year)
+            sha256 = entry.sha256.get(PurePosixPath(file).name, "").lower() or None
+            routes, due = _routes(entry, year, mirror), this_year - 1 if entry.gains_years else None
             downloads.append(
-                Download(
-                    entry=name,
-                    routes=_routes(entry, year, mirror),
-                    file=file,
-                    table=entry.table,
-                    year=year,
-                    ahead=ahead,
-                    sha256=entry.sha256.get(PurePosixPath(file).name, "").lower() or None,
-                    scope=_scope(name, entry),
-                    due_year=this_year - 1 if entry.gains_years else None,
-                )
+                Download(name, routes, file, entry.table, year, ahead, sha256, _scope(name, entry), due)
             )
     for file, count in Counter(download.file.casefold() for download in downloads).items():
         if count > 1:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import NamedTuple
 
 from bstep_assets.downloads.content import count_rows
 from bstep_assets.downloads.downloader import Downloader
@@ -23,20 +22,14 @@ class Status(StrEnum):
     FAILED = "failed"
 
 
-class Outcome(NamedTuple):
-    status: Status
-    detail: str
-    route: Route  # the one that answered, or else the first
-
-
 @dataclass(frozen=True)
 class Refresher:
     store: Store
     downloader: Downloader
     map_files: tuple[str, ...]
 
-    def refresh(self, download: Download, progress: Callable[[str], None]) -> Outcome:
-        """Try each address until one gives a good file."""
+    def refresh(self, download: Download, progress: Callable[[str], None]) -> tuple[Status, str, Route]:
+        """Try each address until one gives a good file. The route is that one, or else the first."""
         # The readers take a vintage from the name, so the partial file has the final one.
         arrived = self.store.partial / Path(download.file).name
         errors: list[DownloadError] = []
@@ -44,20 +37,18 @@ class Refresher:
             if errors:
                 progress(f"{errors[-1]}; trying {route.shown_address}")
             try:
-                return Outcome(*self._from_route(download, route, arrived, progress), route)
+                return *self._from_route(download, route, arrived, progress), route
             except DownloadError as error:
                 errors.append(error)
             except OSError as error:
-                return Outcome(Status.FAILED, f"it cannot be saved ({error.strerror or error})", route)
+                return Status.FAILED, f"it cannot be saved ({error.strerror or error})", route
             finally:
                 arrived.unlink(missing_ok=True)
         was_seen = download.file in self.store.records or (self.store.folder / download.file).exists()
         is_awaited = download.ahead and not was_seen and all(isinstance(each, AbsentError) for each in errors)
-        later = [
-            f"{route.shown_address}: {error}" for route, error in zip(download.routes, errors, strict=True)
-        ][1:]
-        detail = "; then ".join([str(errors[0]), *later])
-        return Outcome(Status.NOT_OUT_YET if is_awaited else Status.FAILED, detail, download.routes[0])
+        causes = [f"{route.shown_address}: {e}" for route, e in zip(download.routes, errors, strict=True)]
+        detail = "; then ".join([str(errors[0]), *causes[1:]])
+        return Status.NOT_OUT_YET if is_awaited else Status.FAILED, detail, download.routes[0]
 
     def _from_route(
         self, download: Download, route: Route, arrived: Path, progress: Callable[[str], None]

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel
 
-from bstep_assets.storage.files import exclusive, write_json
+from bstep_assets.storage.files import exclusive, read_records, write_json
 
 HIDDEN = ".fetch"
 
@@ -22,22 +22,16 @@ class Record(BaseModel):
     replaced_sha256: str | None = None
 
 
-RECORDS = TypeAdapter(dict[str, Record])
-
-
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.partial = folder / HIDDEN / "partial"
         self._state = folder / HIDDEN / "state.json"
-        try:
-            self.records = RECORDS.validate_json(self._state.read_bytes())
-        except (FileNotFoundError, ValidationError):
-            self.records = {}  # costs one more download of each file, and nothing else
+        self.records = read_records(self._state, Record)  # losing them costs one more download of each file
 
     def remember(self, file: str, record: Record) -> None:
         self.records[file] = record
-        write_json(self._state, RECORDS.dump_python(self.records))
+        write_json(self._state, {name: each.model_dump() for name, each in self.records.items()})
 
     def install(self, file: str, arrived: Path, record: Record) -> None:
         # The record goes first and names both versions, so after a kill either is known as ours.

@@ -85,20 +85,15 @@ def counties_in(cell: str, state: str | None, habits: Habits, name: str = "") ->
 
 def _from_short_code(short: str, state: str | None, habits: Habits, name: str) -> list[str]:
     own_state = short[1:] if short[0] == "0" and short[1:] in STATE_CODES else None
-    is_state = (
-        own_state and state in (None, own_state) and BY_NAME.get(simplify(name), own_state) == own_state
-    )
-    if is_no_county(name, state) or (is_state and not habits.short_codes and _is_state_or_blank(name)):
+    is_called_so = not name or BY_NAME.get(simplify(name)) == own_state
+    is_state = own_state and state in (None, own_state) and is_called_so
+    if is_no_county(name, state) or (is_state and not habits.short_codes):
         return []
     if state is None:
         raise NoStateError("which is not a five-digit county code, and a shorter one needs its state")
     if habits.short_codes or state + short in counties.candidates(name, state):
         return [state + short]
     raise NoMatchError("a short number in a column that is not made of three-digit county codes")
-
-
-def _is_state_or_blank(name: str) -> bool:
-    return not name or simplify(name) in BY_NAME
 
 
 def _named(text: str, state: str | None, habits: Habits) -> list[str]:
@@ -115,12 +110,8 @@ def _named(text: str, state: str | None, habits: Habits) -> list[str]:
         if state and not own_state and "," in text:
             _refuse_the_unknown_member(text, state)
         raise
-    if (
-        not own_state
-        or len(as_list) < 2
-        or "," not in text
-        or (own_state == state and not habits.comma_lists)
-    ):
+    is_plainly_its_state = own_state == state and not habits.comma_lists
+    if not own_state or len(as_list) < 2 or "," not in text or is_plainly_its_state:
         return [single]
     if habits.comma_lists and own_state != state:
         return as_list

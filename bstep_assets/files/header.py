@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -53,8 +53,7 @@ def possible_headers(sheet: Sheet, layouts: Sequence[Layout]) -> Iterator[Header
 def top_rows(sheet: Sheet) -> list[list[str]]:
     rows: list[list[str]] = []
     with suppress(InputError):  # damage counts only once the sheet is known to be wanted
-        for row in islice(sheet.rows(), SEARCHED_ROWS):
-            rows.append(row)
+        rows.extend(islice(sheet.rows(), SEARCHED_ROWS))
     return rows
 
 
@@ -68,15 +67,15 @@ def _positions(layout: Layout, places: dict[str, int]) -> dict[str, int]:
 
 
 def _find(columns: Mapping[str, str], places: dict[str, int]) -> dict[str, int]:
-    positions: dict[str, int] = {}
-    for column, headings in columns.items():
-        for heading in headings.split():
-            if heading in places:
-                positions[column] = places[heading]
-            elif heading[0] == "~" and (
-                fits := [i for n, i in places.items() if re.fullmatch(heading[1:], n)]
-            ):
-                positions[column] = min(fits)
-            if column in positions:
-                break
-    return positions
+    found = {column: best_names(headings, places) for column, headings in columns.items()}
+    return {column: min(map(places.__getitem__, names)) for column, names in found.items() if names}
+
+
+def best_names(headings: str, names: Collection[str]) -> list[str]:
+    """Those of the simplified `names` that fit the first of a column's `headings` that any fits."""
+    for heading in headings.split():
+        if heading in names:
+            return [heading]
+        if heading[0] == "~" and (fits := [name for name in names if re.fullmatch(heading[1:], name)]):
+            return fits
+    return []

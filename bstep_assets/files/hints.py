@@ -5,11 +5,12 @@ import re
 from fnmatch import fnmatchcase
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from bstep_assets.errors import BstepError
 from bstep_assets.files.questions import REPEATED, as_flags
 from bstep_assets.files.states import STATES
+from bstep_models.settings import Section
 
 Measure = Literal["opioid_use_disorder", "pain_reliever_use_disorder", "pain_reliever_misuse", "heroin_use"]
 Unit = Literal["proportion", "percent", "per_1000", "per_10k", "per_100k", "thousands"]
@@ -19,10 +20,8 @@ def _unset(description: str, **limits: Any) -> Any:
     return Field(default=None, description=description, **limits)
 
 
-class FileHint(BaseModel):
+class FileHint(Section):
     """What some files do not say about themselves."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     match: str = Field(default="*", description="File name or pattern, such as deaths/*.csv.")
     year: int | None = _unset("Year of the data; for NSDUH, the period's last year.", ge=1950, le=2100)
@@ -129,10 +128,8 @@ class FileHint(BaseModel):
         return self.covariate or (self.proxy if self.where else None)
 
 
-class SourceOptions(BaseModel):
+class SourceOptions(Section):
     """How the input folder is read."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     files: list[FileHint] = Field(default=[], description="Hints for single files; later entries win.")
     cause: str | None = _unset("Cause of death to use when WONDER exports differ; opioids if unset.")

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypedDict
 
+import pandas as pd
+
 MOST_QUOTED, MOST_ITEMISED = 5, 30
 
 
@@ -152,6 +154,10 @@ def tally(accounts: Iterable[Account]) -> tuple[int, int]:
 
 def summary(file: object, used: int, left_out: int) -> str:
     return f"{file}: {used:,} {'row' if used == 1 else 'rows'} used, {left_out:,} left out"
+
+
+def key_in_words(key: pd.Series) -> str:
+    return ", ".join(f"{column} {value}" for column, value in key.dropna().items() if value != "")
 
 
 def listed(items: Iterable[str], most: int = MOST_QUOTED) -> str:

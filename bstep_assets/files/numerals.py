@@ -37,7 +37,7 @@ def readings(cell: str) -> dict[str, float]:
 
 
 def is_blank(table: Table, column: str) -> pd.Series:
-    cells = table.cells[column]
+    cells = table.cells.get(column, pd.Series("", table.cells.index))
     return cells.isin([cell for cell in cells.unique() if cell.lower() in NO_VALUE])
 
 
@@ -63,6 +63,7 @@ def number(
         "Use one decimal mark throughout.",
     )
     by_cell = {cell: found[mark] for cell, found in options.items()}
+    # Series.map does the same, but first builds an index of the cells, which is slower.
     values = pd.Series([by_cell.get(cell) for cell in cells], index=cells.index, dtype=float, name=column)
     table.refuse(values.abs() > (LARGEST_COUNT if grouped else 1e100), column, "which is impossibly large")
     table.refuse(values < low, column, "which is negative" if low == 0 else f"which is below {low:g}")

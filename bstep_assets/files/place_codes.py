@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import pandas as pd
 
-from bstep_assets.errors import InputError
 from bstep_assets.files.header import simplify
 from bstep_assets.files.numerals import readings
 from bstep_assets.files.states import NATION, STATE_CODES, STATES, TERRITORIES
@@ -48,26 +47,19 @@ def state_code(cell: str) -> str | None:
 
 
 def codes(table: Table, column: str, width: int) -> pd.Series:
-    cells = table.cells[column]
-    found = cells.map({cell: code(cell, width) for cell in cells.unique()})
-    table.refuse(found.isna(), column, f"which is not a code of up to {width} digits")
-    return found
+    return table.parsed(
+        column, lambda cell: code(cell, width), f"which is not a code of up to {width} digits"
+    )
 
 
-def states(table: Table, column: str = "state") -> pd.Series:
-    """State codes from codes, names or abbreviations."""
-    cells = table.cells[column]
-    found = cells.map({cell: state_code(cell) for cell in cells.unique()})
-    table.refuse(found.isna(), column, "which is not a state's name, abbreviation or code")
-    return found
+def states(table: Table) -> pd.Series:
+    return table.parsed("state", state_code, "which is not a state's name, abbreviation or code")
 
 
 def county_rows(table: Table) -> tuple[Table, pd.Series]:
     """The rows about counties of the states and DC, and their codes, from `fips` or `state` and `county`."""
     if "fips" in table:
-        cells = table.cells["fips"]
-        fips = cells.map({cell: county_code(cell) for cell in cells.unique()})
-        table.refuse(fips.isna(), "fips", "which is not a five-digit county code")
+        fips = table.parsed("fips", county_code, "which is not a five-digit county code")
         table.refuse(~fips.str[:2].isin(KNOWN_STATES), "fips", "an unknown county: no state has that code")
     else:
         fips = states(table) + codes(table, "county", 3)
@@ -105,4 +97,4 @@ def check_not_cut_off(table: Table, places: pd.Series, lists_all: bool = True) -
         name = STATES.set_index("fips")["name"].get(last[:2], last)
         cause = f"the table stops at {name}, short of the end of Wyoming, so the file looks cut off"
         remedy = "Get the whole file again. A deliberate selection can be given as one file a state."
-        raise InputError(table.sheet.label, cause, remedy, f"row {places.index[-1]}")
+        table.damaged(cause, places.index[-1], remedy)

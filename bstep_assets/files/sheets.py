@@ -116,10 +116,8 @@ def workbook_sheets(member: Member, hint: FileHint, options: SourceOptions) -> I
             )
     except BaseException as error:
         # Some damage reaches Python as a Rust panic, whose class cannot be imported.
-        if (
-            isinstance(error, (CalamineError, KeyError, SyntaxError, *ARCHIVE_FAULTS))
-            or type(error).__name__ == "PanicException"
-        ):
+        is_panic = type(error).__name__ == "PanicException"
+        if is_panic or isinstance(error, (CalamineError, KeyError, SyntaxError, *ARCHIVE_FAULTS)):
             cause = f"the workbook is cut off, damaged or locked ({error})"
             raise InputError(member.label, cause, GET_AGAIN) from None
         raise

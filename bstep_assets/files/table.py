@@ -7,6 +7,7 @@ from typing import NoReturn, Self
 
 import pandas as pd
 
+from bstep_assets.files.archives import GET_AGAIN
 from bstep_assets.files.hints import FileHint
 from bstep_assets.files.ledger import Account, Ledger, Reason
 from bstep_assets.files.questions import Choice, Question, Refusal
@@ -112,6 +113,19 @@ class Table:
                 cause += f" ({bad.sum():,} rows have this fault)"
             self.ask(cause, choices, row, remedy)
 
+    def parsed(self, column: str, parse: Callable[[str], object], fault: str) -> pd.Series:
+        """Each distinct cell is parsed once. One that gives None is refused."""
+        cells = self.cells[column]
+        found = cells.map({cell: parse(cell) for cell in cells.unique()})
+        self.refuse(found.isna(), column, fault)
+        return found
+
+    def damaged(self, cause: str, row: int, remedy: str = GET_AGAIN) -> NoReturn:
+        self.ask(cause, (), row, remedy)
+
+    def counted(self, rows: pd.Series) -> str:
+        return f"({rows.sum():,}, the first being {self.ledger.place_of(rows.idxmax())})"
+
     def ask(
         self,
         cause: str,
@@ -159,6 +173,11 @@ class Layout:
     schemas: Mapping[str, TableSchema] = field(default_factory=dict)  # of its tables that no run stores
     order: int = 0  # of those that fit, the lowest wins
     headerless: Callable[[Sheet], Table | None] | None = None  # finds the format in a sheet with no headings
+
+    def is_told_by(self, headings: Iterable[str], lacking: int) -> bool:
+        """Whether simplified headings that lack some columns still show that this format is meant."""
+        is_near = lacking <= max(1, len(self.required) // 2)
+        return is_near and any(name and re.fullmatch(self.telltale, name) for name in headings)
 
 
 def declined(kind: str, remedy: str, order: int = 0, **required: str) -> Layout:

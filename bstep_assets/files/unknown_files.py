@@ -57,7 +57,7 @@ def by_its_telltale(readings: Sequence[Sheet], headers: list[Header]) -> Decline
         if re.search(CENSUS_FOR_READING, "\n".join("\t".join(row) for row in top_rows(sheet)[:10])):
             cause = "it is a Census table of population, laid out for reading, with names but no codes"
             return Declined(sheet.label, cause, "Use the release's CSV, such as co-est2023-alldata.csv.")
-    return _nearest(list(filter(_has_telltale, headers)), Declined)
+    return _nearest([h for h in headers if h.layout.is_told_by(h.simplified, len(h.lacking))], Declined)
 
 
 def by_its_likeness(headers: list[Header]) -> Declined | None:
@@ -77,9 +77,3 @@ def _nearest(headers: list[Header], kind: type[Declined]) -> Declined | None:
     )
     remedy = f"If it is that file, get it again as published. {COMPARE}"
     return kind(nearest.sheet.label, cause, remedy, f"row {nearest.row}")
-
-
-def _has_telltale(header: Header) -> bool:
-    layout = header.layout
-    is_near = len(header.lacking) <= max(1, len(layout.required) // 2)
-    return is_near and any(name and re.fullmatch(layout.telltale, name) for name in header.simplified)

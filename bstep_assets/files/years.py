@@ -17,11 +17,12 @@ PERIOD = re.compile(r"(\d{4})\s*(?:[-\u2013/]|and|to)\s*(\d{4}|\d{2})(?!\d)")
 SAVED_ON = re.compile(r"\d{4}[-_.]\d\d[-_.]\d\d(?!\d)|(?<!\d)\d\d?[-_.]\d\d?[-_.]\d{4}")
 
 
-def years(table: Table, column: str = "year") -> pd.Series:
-    cells = table.cells[column]
-    found = cells.map({cell: int(code(cell, 4) or 0) for cell in cells.unique()}).astype(int)
-    table.refuse(~found.between(FIRST_YEAR, LAST_YEAR), column, "which is not a four-digit year")
-    return found
+def years(table: Table) -> pd.Series:
+    return table.parsed("year", _year, "which is not a four-digit year").astype(int)
+
+
+def _year(cell: str) -> int | None:
+    return year if FIRST_YEAR <= (year := int(code(cell, 4) or 0)) <= LAST_YEAR else None
 
 
 def period(text: str) -> tuple[int, int] | None:
@@ -51,10 +52,8 @@ def file_year(table: Table, in_content: int | None = None, in_name: int | None =
         table.remark(f"the hint year = {table.hint.year} is not used, because the file says {in_content}.")
     year = in_content or table.hint.year or in_name or year_in_names(table.sheet.member.names)
     if year is None:
-        table.decline(
-            "neither its content nor its name gives one year",
-            f"Put the year in its name, or {how_to_hint('year')}.",
-        )
+        remedy = f"Put the year in its name, or {how_to_hint('year')}."
+        table.decline("neither its content nor its name gives one year", remedy)
     return year
 
 
@@ -106,7 +105,7 @@ def time_in(cell: str, among_months: bool = False) -> Time | None:
     """None unless the whole cell is a time. 2011-12 is two years, unless it stands `among_months`."""
     if len(cell) > 60:
         return None
-    if FIRST_YEAR <= (year := int(code(cell, 4) or 0)) <= LAST_YEAR:
+    if year := _year(cell):
         return Time(year, year)
     written = CLOCK.sub("", re.sub("[\u2010-\u2015]", "-", cell.lower()))
     text, marks = MARK.subn(" ", written)
@@ -164,6 +163,5 @@ def _without_dates(text: str) -> tuple[str, list[tuple[int, int, int]]]:
 def _without_months(text: str) -> tuple[str, list[int]]:
     quarters = [int(one or other) for one, other in re.findall(QUARTER, text)]
     months = [3 * quarter - back for quarter in quarters for back in (2, 1, 0)]
-    return re.sub(f"{QUARTER}|{MONTH}", " ", text), months + [
-        MONTHS[each] for each in re.findall(MONTH, text)
-    ]
+    months += [MONTHS[each] for each in re.findall(MONTH, text)]
+    return re.sub(f"{QUARTER}|{MONTH}", " ", text), months

@@ -36,31 +36,24 @@ def load_entry(entry: Path) -> Reading | None:
     try:
         with zipfile.ZipFile(entry) as archive:
             index = json.loads(archive.read("index.json"))
-            parts = []
-            for i, facts in enumerate(index["parts"]):
-                frames = {
-                    n: pd.read_parquet(io.BytesIO(archive.read(f"{i}/{n}"))) for n in facts.pop("tables")
-                }
-                parts.append(
-                    Part({name: RAW_TABLES[name].conform(rows) for name, rows in frames.items()}, **facts)
-                )
+
+            def table(part: int, name: str) -> pd.DataFrame:
+                return RAW_TABLES[name].conform(pd.read_parquet(io.BytesIO(archive.read(f"{part}/{name}"))))
+
+            parts = [
+                Part(**facts | {"tables": {name: table(i, name) for name in facts["tables"]}})
+                for i, facts in enumerate(index["parts"])
+            ]
             return Reading(parts, index["warnings"])
     except (*ARCHIVE_FAULTS, KeyError, TypeError):
         return None
 
 
-def _packed(reading: Reading) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
+def save_entry(entry: Path, reading: Reading) -> None:
+    """A cache that cannot be written only costs time, so that is no error."""
+    with suppress(OSError), replacing(entry) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         parts = [vars(part) | {"tables": list(part.tables)} for part in reading.parts]
         archive.writestr("index.json", json.dumps({"parts": parts, "warnings": reading.warnings}))
         for i, part in enumerate(reading.parts):
             for name, rows in part.tables.items():
                 archive.writestr(f"{i}/{name}", rows.to_parquet())
-    return content.getvalue()
-
-
-def save_entry(entry: Path, reading: Reading) -> None:
-    """A cache that cannot be written only costs time, so that is no error."""
-    with suppress(OSError), replacing(entry) as scratch:
-        scratch.write_bytes(_packed(reading))

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import httpx
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from bstep_assets.files.table import Layout
 from bstep_assets.schemas.schema import TableSchema
+from bstep_models.settings import Section
 
 
 def web_address(text: str) -> str:
@@ -34,15 +35,11 @@ Address = Annotated[str, AfterValidator(web_address)]
 Year = Annotated[int, Field(ge=1990, le=2200)]
 
 
-class Strict(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class Entry(Strict):
+class Entry(Section):
     """One file, or a series of files whose address holds the year."""
 
     address: Address
-    alternatives: list[Address] = []  # tried in order when `address` fails
+    alternatives: list[Address] = Field(default=[])  # tried in order when `address` fails
     file: Annotated[str, AfterValidator(_inside_folder)]
     table: str
     first_year: Year | None = None
@@ -50,7 +47,7 @@ class Entry(Strict):
     every: int = Field(default=1, ge=1)
     look_ahead: bool = False
     gains_years: bool = False  # one file, to which the publisher adds each year once it has ended
-    sha256: dict[str, Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]] = {}
+    sha256: dict[str, Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]] = Field(default={})
 
     @model_validator(mode="after")
     def _years_fit_the_pattern(self) -> Self:
@@ -71,7 +68,13 @@ class Entry(Strict):
         return self
 
 
-class Recipe(Strict):
+def download(address: str, folder: str, table: str, first_year: int, **more: Any) -> Entry:
+    """A file that keeps its publisher's name."""
+    file = f"{folder}/{address.rpartition('/')[2]}"
+    return Entry(address=address, file=file, table=table, first_year=first_year, **more)
+
+
+class Recipe(Section):
     """How a person gets files that a program cannot."""
 
     title: str
@@ -80,10 +83,10 @@ class Recipe(Strict):
     steps: list[str]
 
 
-class Catalogue(Strict):
-    skip: list[str] = []
-    downloads: dict[str, Entry] = {}
-    by_hand: dict[str, Recipe] = {}
+class Catalogue(Section):
+    skip: list[str] = Field(default=[])
+    downloads: dict[str, Entry] = Field(default={})
+    by_hand: dict[str, Recipe] = Field(default={})
 
 
 def fill(pattern: str, year: int | None) -> str:

@@ -23,11 +23,8 @@ def read_file(
 ) -> Reading:
     """Read one file. Raises InputError if it is damaged, unrecognised or declined."""
     path, options = Path(path), options or SourceOptions()
-    files = [path]
-    if path.suffix.lower() == ".shp" and path.exists():
-        files += [
-            each for each in sorted(path.parent.iterdir()) if boundaries.is_sidecar(each.name, path.name)
-        ]
+    beside = sorted(path.parent.glob("*")) if path.suffix.lower() == ".shp" else []
+    files = [path, *(each for each in beside if boundaries.is_sidecar(each.name, path.name))]
     members = [Member((each.as_posix(),), read_bytes(each, str(each), options)) for each in files]
     with asking_everything(members, options, layouts):
         return read_members(members, options, layouts)
@@ -89,8 +86,7 @@ def _read_unpacked(
     reasons = [reason for reason in declined if not isinstance(reason, NotNeeded)]
     if not reading.parts:
         empty = Declined(label, "it is ignored by a hint or holds no files", "It can be removed.")
-        raise (
-            reasons[0] if reasons else max(declined or [empty], key=lambda each: getattr(each, "likeness", 0))
-        )
+        likest = max(declined or [empty], key=lambda each: getattr(each, "likeness", 0))
+        raise reasons[0] if reasons else likest
     reading.warnings = list(dict.fromkeys([*reading.warnings, *(f"Not used: {each}" for each in reasons)]))
     return reading

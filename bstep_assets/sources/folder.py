@@ -71,22 +71,16 @@ def load_folder(
         used.update(tables[name]["source_file"].value_counts().to_dict())
     used |= Counter(tables["raw_overdose_deaths"]["source_file"])  # an export may serve both tables of deaths
     files["rows_used"] = pd.array([used[file] for file in files["file"]], dtype="Int64")
-    files = files.join(_rows_of_own_files(files, tallies), on="file")
+    # A file that is set aside later, such as a faulty grouping, has none of its rows used.
+    files["file_rows"] = (
+        files["file"].map({file: sum(each) for file, each in tallies.items()}).astype("Int64")
+    )
+    taken = {file: each[0] * bool(used[file]) for file, each in tallies.items()}
+    files["file_rows_used"] = files["file"].map(taken).astype("Int64")
+    files["file_rows_left_out"] = files["file_rows"] - files["file_rows_used"]
     synthetic = any(word.startswith("synthetic") for name in names for word in name.lower().split("/"))
-    return Sources(
-        tables, files.sort_values("file", ignore_index=True), list(dict.fromkeys(warnings)), synthetic
-    )
-
-
-def _rows_of_own_files(files: pd.DataFrame, tallies: dict[str, tuple[int, int]]) -> pd.DataFrame:
-    """A file that is set aside later, such as a faulty grouping, has none of its rows used."""
-    used, left_out = (
-        pd.Series({file: each[i] for file, each in tallies.items()}, dtype="Int64") for i in (0, 1)
-    )
-    rows, is_in_use = used + left_out, used.index.isin(files["file"][files["rows_used"] > 0])
-    used = used.where(is_in_use, 0)
-    counts = pd.DataFrame({"file_rows": rows, "file_rows_used": used, "file_rows_left_out": rows - used})
-    return counts.set_axis(counts.index.astype("string"))
+    files = files.sort_values("file", ignore_index=True)
+    return Sources(tables, files, list(dict.fromkeys(warnings)), synthetic)
 
 
 def list_files(folder: Path) -> dict[str, Path]:

@@ -1,7 +1,5 @@
 """Puts the rows of users' files on the map."""
 
-from collections.abc import Callable
-
 import pandas as pd
 
 from bstep_assets.errors import InputError
@@ -12,6 +10,13 @@ from bstep_assets.sources.publishers.towns import newest_links
 from bstep_assets.sources.registry import RAW_TABLES
 from bstep_assets.user_tables.geography import WHOLE, Geography, named
 
+PLACED = (
+    "raw_county_covariates",
+    "raw_direct_estimates",
+    "raw_proxy_counts",
+    "raw_outside_rates",
+    "raw_regions",
+)
 GROWTH = 1.1  # the built-in populations are rounded, and of one year
 
 
@@ -43,24 +48,19 @@ def place_outside_rates(geography: Geography, rows: pd.DataFrame, file: str) -> 
     return pd.concat([singles.assign(area=singles["fips"]), groups], ignore_index=True)
 
 
-def _covariates(geography: Geography, rows: pd.DataFrame, file: str, leave_out: bool) -> pd.DataFrame:
-    """They keep their codes, and harmonising recodes them with the published ones."""
+def _placed(geography: Geography, table: str, rows: pd.DataFrame, file: str, leave_out: bool) -> pd.DataFrame:
+    if table == "raw_regions":
+        return _regions(geography, rows, file, leave_out)
+    if table == "raw_outside_rates":
+        geography.known_rows(rows[~rows["fips"].isin(known_counties().index)], file, leave_out)
+        return place_outside_rates(geography, rows, file)
+    known = geography.known_rows(rows, file, leave_out)
+    if table == "raw_direct_estimates":
+        return geography.members(known, file, ["estimate_id"])
+    if table == "raw_proxy_counts":
+        return geography.share_out(known, file, ["proxy", "year"], ["count_min", "count_max"]).round()
     geography.note_recoding(rows, file)
-    return geography.known_rows(rows, file, leave_out)
-
-
-def _studies(geography: Geography, rows: pd.DataFrame, file: str, leave_out: bool) -> pd.DataFrame:
-    return geography.members(geography.known_rows(rows, file, leave_out), file, ["estimate_id"])
-
-
-def _proxies(geography: Geography, rows: pd.DataFrame, file: str, leave_out: bool) -> pd.DataFrame:
-    rows = geography.known_rows(rows, file, leave_out)
-    return geography.share_out(rows, file, ["proxy", "year"], ["count_min", "count_max"]).round()
-
-
-def _outside(geography: Geography, rows: pd.DataFrame, file: str, leave_out: bool) -> pd.DataFrame:
-    geography.known_rows(rows[~rows["fips"].isin(known_counties().index)], file, leave_out)
-    return place_outside_rates(geography, rows, file)
+    return known  # covariates keep their codes, and harmonising recodes them with the published ones
 
 
 def _regions(geography: Geography, rows: pd.DataFrame, file: str, leave_out: bool) -> pd.DataFrame:
@@ -75,22 +75,13 @@ def _regions(geography: Geography, rows: pd.DataFrame, file: str, leave_out: boo
         return rows[:0]
 
 
-PLACERS: dict[str, Callable[[Geography, pd.DataFrame, str, bool], pd.DataFrame]] = {
-    "raw_county_covariates": _covariates,
-    "raw_direct_estimates": _studies,
-    "raw_proxy_counts": _proxies,
-    "raw_outside_rates": _outside,
-    "raw_regions": _regions,
-}
-
-
 def place_users_rows(tables: dict[str, pd.DataFrame], options: SourceOptions) -> list[str]:
     """Changes `tables` in place, and returns the warnings."""
     geography = Geography(tables["raw_boundaries"]["fips"], newest_links(tables["raw_towns"]))
-    for name, place in PLACERS.items():
+    for name in PLACED:
         if geography.counties and len(tables[name]):
             placed = [
-                place(geography, rows, file, options.hint_for(file).unknown_counties == "leave_out")
+                _placed(geography, name, rows, file, options.hint_for(file).unknown_counties == "leave_out")
                 for file, rows in tables[name].groupby("source_file")
             ]
             schema = RAW_TABLES[name]
@@ -103,7 +94,7 @@ def check_early(reading: Reading, max_count_share: float) -> None:
     """Refuses what a run would once it had the map and the populations."""
     geography = Geography(known_counties().index)
     for part in reading.parts:
-        for name in part.tables.keys() & PLACERS.keys():
+        for name in part.tables.keys() & set(PLACED):
             rows = part.tables[name]
             if name == "raw_regions":
                 place_regions(geography, rows, part.label)
@@ -117,9 +108,6 @@ def _check_counts(rows: pd.DataFrame, label: str, max_count_share: float) -> Non
     people = rows["fips"].map(known_counties()["people"])
     above = rows[(rows["count_min"] > GROWTH * max_count_share * people).fillna(False) & (people > 0)]
     if len(above):
-        raise InputError(
-            label,
-            f"the count for {above['fips'].iloc[0]} is above the county's population",
-            "Correct it, or raise checks.max_count_share if one person can be counted several times.",
-            f"row {above['source_row'].iloc[0]}",
-        )
+        cause = f"the count for {above['fips'].iloc[0]} is above the county's population"
+        remedy = "Correct it, or raise checks.max_count_share if one person can be counted several times."
+        raise InputError(label, cause, remedy, f"row {above['source_row'].iloc[0]}")

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from bstep_assets.errors import BstepError
+from bstep_assets.files.ledger import key_in_words
 from bstep_assets.files.questions import Question, Refusal, one_of
 from bstep_assets.files.table import Declined, Part
 from bstep_assets.schemas.columns import ORIGIN
 from bstep_assets.sources.registry import RAW_TABLES
-from bstep_assets.sources.typed_rows import schema_in
+from bstep_assets.sources.typed_rows import first_clash, schema_in
 
 MAP_VINTAGE = 2020
 # Differences up to these sizes are a publisher's rounding.
@@ -63,7 +64,7 @@ def _conflicts(name: str, pairs: pd.DataFrame) -> list[str]:
     sentences = []
     for (used, beaten), rows in pairs.groupby(["label_used", "label"]):
         first = rows.iloc[0]
-        where = ", ".join(f"{column} {first[column]}" for column in RAW_TABLES[name].key)
+        where = key_in_words(first[RAW_TABLES[name].key])
         sentences.append(
             f"{used} and {beaten} disagree on {len(rows):,} of the rows they share, such as {where} "
             f"(rows {first['source_row_used']} and {first['source_row']}). The first file is used; "
@@ -80,20 +81,14 @@ def refuse_sheets_that_disagree(file: str, parts: list[Part]) -> None:
             [p.tables[name].assign(sheet=p.label) for p in parts if name in p.tables], ignore_index=True
         )
         rows = rows.drop_duplicates(rows.columns.drop(["source_row", "sheet"]))
-        clashes = rows[rows.groupby(key, dropna=False)["sheet"].transform("nunique") > 1]
-        if len(clashes):
-            clashes = clashes.sort_values(key, kind="stable").drop_duplicates("sheet")
-            first, second = clashes.iloc[0], clashes.iloc[1]
-            what = ", ".join(
-                f"{column} {value}" for column, value in first[key].dropna().items() if value != ""
-            )
+        if clash := first_clash(rows.drop_duplicates([*key, "sheet"]), key):
+            first, second = clash
             other = first["sheet"].removeprefix(f"{file}, ")
-            cause = f"{what} has a different value in {other}, row {first['source_row']}"
-            sheets = one_of(
-                "To read one sheet", "sheet", (p.label.removeprefix(f"{file}, sheet ") for p in parts)
-            )
+            cause = f"{key_in_words(first[key])} has a different value in {other}, row {first['source_row']}"
+            names = [part.label.removeprefix(f"{file}, sheet ") for part in parts]
+            sheets, place = one_of("To read one sheet", "sheet", names), f"row {second['source_row']}"
             kind = Declined if name == "raw_regions" else Refusal
-            raise kind.of(Question(second["sheet"], cause, sheets, f"row {second['source_row']}"))
+            raise kind.of(Question(second["sheet"], cause, sheets, place))
 
 
 def choose_map(parts: list[Part], wanted: int | None, warnings: list[str]) -> list[Part]:

@@ -63,7 +63,7 @@ def read_sheets(
     member: Member, hint: FileHint, options: SourceOptions, layouts: Sequence[Layout], found: Reading
 ) -> None:
     unused, names, first = [], [], len(found.parts)
-    for readings in _sheets(member, hint, options):
+    for readings in sheets_of(member, hint, options):
         sheet, before = readings[0], len(found.parts)
         names += [sheet.name] if sheet.name else []
         reason = _why_passed_over(sheet)
@@ -76,9 +76,8 @@ def read_sheets(
             unused.append(unread(sheet.label, rows, reason or "the sheet is not used"))
             if reason == HIDDEN:
                 kind = Declined if _would_be_read(readings, layouts) else NotNeeded
-                found.declined.append(
-                    kind.of(Question(sheet.label, HIDDEN, one_of("To read it", "sheet", [sheet.name])))
-                )
+                choices = one_of("To read it", "sheet", [sheet.name])
+                found.declined.append(kind.of(Question(sheet.label, HIDDEN, choices)))
     if hint.sheet and names and not any(_is_called(name, hint.sheet) for name in names):
         cause = f"it has no sheet {hint.sheet!r} (it has {listed(names, 30)})"
         raise NotInFile(member.label, cause, "Correct --sheet, or the hint sheet.").about("sheet", hint.sheet)
@@ -87,7 +86,7 @@ def read_sheets(
         own[-1].accounts += unused
 
 
-def _sheets(member: Member, hint: FileHint, options: SourceOptions) -> Iterator[list[Sheet]]:
+def sheets_of(member: Member, hint: FileHint, options: SourceOptions) -> Iterator[list[Sheet]]:
     """For each sheet of a file, the ways it might be read."""
     if is_workbook(member.data):
         yield from ([sheet] for sheet in workbook_sheets(member, hint, options))

@@ -1,12 +1,14 @@
 """Turning a reader's frames into typed rows that know their origin and are unique on their key."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from bstep_assets.errors import InputError
 from bstep_assets.files.archives import Member
 from bstep_assets.files.hints import FileHint
+from bstep_assets.files.ledger import key_in_words
 from bstep_assets.files.table import Part
 from bstep_assets.schemas.schema import TableSchema
 from bstep_assets.sources.registry import RAW_TABLES
@@ -21,24 +23,19 @@ def typed_part(part: Part, member: Member, hint: FileHint, label: str) -> Part:
     for name, rows in part.tables.items():
         schema = schema_in(part, name)
         rows = schema.conform(rows.assign(source_file=member.paths[0], source_row=rows.index))
-        tables[name] = _unique(rows, list(schema.key), label)
-    return replace(
-        part,
-        tables=tables,
-        file=member.paths[0],
-        name=member.names[0],
-        label=label,
-        priority=hint.priority or 0,
-    )
+        if rows.duplicated(schema.key).any():
+            rows = rows.drop_duplicates(rows.columns.drop("source_row")).sort_values(
+                "source_row", kind="stable"
+            )
+        if clash := first_clash(rows, schema.key):
+            cause = f"{key_in_words(clash[0][schema.key])} has a different value in row {clash[0].source_row}"
+            raise InputError(label, cause, "Keep one of the two rows.", f"row {clash[1].source_row}")
+        tables[name] = rows.sort_values(schema.key, ignore_index=True)
+    origin: dict[str, Any] = {"file": member.paths[0], "name": member.names[0], "label": label}
+    return replace(part, tables=tables, priority=hint.priority or 0, **origin)
 
 
-def _unique(rows: pd.DataFrame, key: list[str], label: str) -> pd.DataFrame:
-    if rows.duplicated(key).any():
-        rows = rows.drop_duplicates([column for column in rows if column != "source_row"])
-        clashes = rows[rows.duplicated(key, keep=False)].sort_values([*key, "source_row"])
-        if len(clashes):
-            first, second = clashes.iloc[0], clashes.iloc[1]
-            what = ", ".join(f"{column} {first[column]}" for column in key if pd.notna(first[column]))
-            cause = f"{what} has a different value in row {first['source_row']}"
-            raise InputError(label, cause, "Keep one of the two rows.", f"row {second['source_row']}")
-    return rows.sort_values(key, ignore_index=True)
+def first_clash(rows: pd.DataFrame, key: list[str]) -> tuple[pd.Series, pd.Series] | None:
+    """Two of these rows that have one key."""
+    clashes = rows[rows.duplicated(key, keep=False)].sort_values(key, kind="stable")
+    return (clashes.iloc[0], clashes.iloc[1]) if len(clashes) else None

@@ -8,11 +8,14 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from filelock import FileLock, Timeout
+from pydantic import TypeAdapter, ValidationError
 
 log = logging.getLogger(__name__)
+
+Record = TypeVar("Record")
 
 
 @contextmanager
@@ -56,6 +59,14 @@ def flush(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def read_records(path: Path, kind: type[Record]) -> dict[str, Record]:
+    """By name. A file that is missing or damaged has none, so this is for what can be found out again."""
+    try:
+        return TypeAdapter(dict[str, kind]).validate_json(path.read_bytes())  # type: ignore[valid-type]
+    except (OSError, ValidationError):
+        return {}
 
 
 def write_json(path: Path, value: Any) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from bstep_assets.files.county_cells import names_a_county
-from bstep_assets.files.header import simplify
+from bstep_assets.files.header import best_names, simplify
 from bstep_assets.files.hints import FileHint
 from bstep_assets.files.table import Layout
 from bstep_assets.user_tables.headings import Column, Headings, columns_called
@@ -88,11 +88,8 @@ class Fit:
         spec = self.layout.required.get(column) or self.layout.optional[column]
         for labels in ([c.heading for c in columns], [c.labels[-1] if c.labels else "" for c in columns]):
             names = list(map(simplify, labels))
-            for wanted in spec.split():
-                if wanted[0] == "~" or wanted in names:
-                    pattern = re.compile(wanted.removeprefix("~"))
-                    if found := [i for i, name in enumerate(names) if pattern.fullmatch(name)]:
-                        return found
+            if best := best_names(spec, names):
+                return [i for i, name in enumerate(names) if name in best]
         return []
 
     def borne_out(self, heading: re.Pattern[str], is_right: Callable[[str], object]) -> list[int]:

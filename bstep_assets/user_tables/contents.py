@@ -8,7 +8,6 @@ import pandas as pd
 
 from bstep_assets.files.hints import how_to_hint
 from bstep_assets.files.ledger import NO_VALUE, Reason
-from bstep_assets.files.numerals import is_blank
 from bstep_assets.files.rates import check_interval, has_percent_sign, proportion, stated_unit
 from bstep_assets.files.table import Table
 
@@ -57,10 +56,6 @@ def with_values(table: Table, blank: pd.Series, reason: Reason = NO_VALUE) -> Ta
 def may_be_a_linked_study(table: Table) -> bool:
     """Without its method column, a study of linked records has the headings of other formats."""
     return "state" in table and "study" in table.header and bool({"ages", "agerange"} & set(table.header))
-
-
-def blank_in(table: Table, column: str) -> pd.Series:
-    return is_blank(table, column) if column in table else pd.Series(True, index=table.cells.index)
 
 
 def rates(table: Table, *others: str) -> pd.DataFrame:

@@ -25,7 +25,7 @@ def read_county_covariates(table: Table) -> Part:
     counts.refuse_unknown_marks(table, "value", may_be_negative=True)
     values = number(table, "value", low=-math.inf)
     rows = pd.DataFrame({"covariate": contents.names(table, "covariate"), "fips": fips, "value": values})
-    dated = table.where(~contents.blank_in(table, "year"))
+    dated = table.where(~is_blank(table, "year"))
     rows["year"] = periods.last_years(dated) if len(dated.cells) else None
     marks = values.groupby(rows["covariate"]).transform(_marks_no_value).astype(bool)
     table = table.leave_out(marks, A_MARK, table.cells["value"])

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from bstep_assets.files.numerals import is_blank
 from bstep_assets.files.table import Layout, Part, Table
 from bstep_assets.schemas import columns
 from bstep_assets.user_tables import contents, counts, periods, places
@@ -13,7 +14,7 @@ def read_direct_estimates(table: Table) -> Part:
         table.remark(
             f"it is read as direct estimates, which never change a state's total. {contents.IF_LINKED}"
         )
-    table = contents.with_values(table, contents.blank_in(table, "rate"))
+    table = contents.with_values(table, is_blank(table, "rate"))
     table, members = places.county_groups(table)
     rows = pd.concat([periods.periods(table), contents.rates(table, "state_rate")], axis=1)
     table.refuse(rows["lower"].isna(), "lower", "but a direct estimate needs its interval")

@@ -27,16 +27,16 @@ SCHEMA = columns.raw_table(
 def formula_layouts(regions: Mapping[str, Sequence[str]]) -> list[Layout]:
     by_county = Layout(
         "the user's current formula",
-        partial(read_formula, regions=regions, is_by_region=False),
+        partial(read_formula, regions=regions),
         required=places.PLACE | {"amount": "amount share currentamount currentshare frac fraction"},
         optional=places.BESIDE,
         is_own=True,
         schemas={TABLE: SCHEMA},
     )
-    return patient_areas.also_by_region(by_county, partial(read_formula, regions=regions), regions)
+    return patient_areas.also_by_region(by_county, regions)
 
 
-def read_formula(table: Table, regions: Mapping[str, Sequence[str]], is_by_region: bool) -> Part:
+def read_formula(table: Table, regions: Mapping[str, Sequence[str]], is_by_region: bool = False) -> Part:
     amounts = table.cells["amount"].str.replace(r"\$\s*", "", regex=True)
     table = replace(table, cells=table.cells.assign(amount=amounts))
     table = contents.with_values(table, is_blank(table, "amount"))
@@ -48,8 +48,7 @@ def read_formula(table: Table, regions: Mapping[str, Sequence[str]], is_by_regio
     table.refuse(is_percent.any() & ~is_percent & (values > 0), "amount", fault, "Use one unit throughout.")
     if (is_repeat := areas.duplicated()).any():
         _check_they_are_parts(table, areas)
-        where = f"{is_repeat.sum():,}, the first being {table.ledger.place_of(is_repeat.idxmax())}"
-        table.remark(f"rows are added to an earlier one of their county ({where}).")
+        table.remark(f"rows are added to an earlier one of their county {table.counted(is_repeat)}.")
     rows = pd.DataFrame({"fips": areas, "amount": values})
     return Part({TABLE: sums.added_up(table, rows, areas, ["fips"], ["amount"])})
 

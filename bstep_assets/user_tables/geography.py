@@ -70,11 +70,9 @@ class Geography:
         joined = rows.drop(columns="weight", errors="ignore").merge(
             pieces[["code", "fips", "weight"]], "left"
         )
-        joined = joined.assign(
-            fips=joined["fips"].fillna(joined["code"]), weight=joined["weight"].fillna(1.0)
-        )
+        joined = joined.fillna({"fips": joined["code"], "weight": 1.0})
         joined["weight"] = (
-            joined.groupby([*group, "fips"], dropna=False)["weight"].transform("sum").clip(upper=1)
+            joined.groupby([*group, "fips"], dropna=False)["weight"].transform("sum").clip(0, 1)
         )
         return joined.drop_duplicates([*group, "fips"]).drop(columns="code")
 
@@ -120,10 +118,8 @@ class Geography:
                 f"{file}: Connecticut's planning regions and counties are matched through their towns' "
                 f"populations. To fit planning regions directly, use {OWN_MAP}."
             )
-        if others := self._pieces.query("code in @codes and not code.str.startswith('09')").to_dict(
-            "records"
-        ):
-            changes = ", ".join(f"{piece['code']} to {piece['fips']}" for piece in others)
+        if len(others := self._pieces.query("code in @codes and not code.str.startswith('09')")):
+            changes = ", ".join(others["code"] + " to " + others["fips"])
             self.notes.append(f"{file}: county codes are changed to the map's: {changes}.")
 
     def _is_moved(self, rows: pd.DataFrame) -> pd.Series:

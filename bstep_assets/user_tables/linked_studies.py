@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from bstep_assets.files.numerals import number
+from bstep_assets.files.numerals import is_blank, number
 from bstep_assets.files.place_codes import states
 from bstep_assets.files.rates import check_interval
 from bstep_assets.files.states import NATION, STATE_CODES
@@ -31,7 +31,7 @@ def age_range(cell: str) -> tuple[int, int] | None:
 
 
 def read_linked_studies(table: Table) -> Part:
-    no_figure = contents.blank_in(table, "rate") & contents.blank_in(table, "cases")
+    no_figure = is_blank(table, "rate") & is_blank(table, "cases")
     table.refuse(no_figure, "study", "but it has neither cases nor a rate", "Give one, with its interval.")
     ages = table.cells["ages"].map(age_range)
     table.refuse(ages.isna(), "ages", "which is not a range of ages", "Write it as 18-64, 12+ or all.")
@@ -43,9 +43,9 @@ def read_linked_studies(table: Table) -> Part:
 
 def _figures(table: Table) -> pd.DataFrame:
     """The count or the rate, whichever the bounds belong to. `lower` and `upper` go with any rate."""
-    is_count = contents.blank_in(table, "rate")
+    is_count = is_blank(table, "rate")
     if "cases_lower" in table:
-        is_count |= ~contents.blank_in(table, "cases_lower")
+        is_count |= ~is_blank(table, "cases_lower")
     found = [_counts(table.where(is_count))] if is_count.any() else []
     if not is_count.all():
         of_rates = table.where(~is_count)

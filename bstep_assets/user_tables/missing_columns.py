@@ -1,6 +1,5 @@
 """The questions for a table of counties that lacks a column of the user's formats."""
 
-import re
 from collections.abc import Callable
 from difflib import SequenceMatcher
 
@@ -32,13 +31,11 @@ def purposes(figures: list[str], labels: list[str]) -> list[Choice]:
 
 def says_its_kind(fit: Fit) -> bool:
     """By a heading that only this format has, or by a hint."""
-    is_near = len(fit.lacking) <= max(1, len(fit.layout.required) // 2)
     headings = (simplify(column.heading) for column in fit.headings.columns)
-    has_telltale = any(name and re.fullmatch(fit.layout.telltale, name) for name in headings)
     is_named = any(fit.hinted(column) for column in (*VALUES, "region") if column in fit.layout.required)
     lacks_its_name = {"proxy", "covariate"} & set(fit.lacking)
     is_hinted = fit.layout.telltale in fit.given or (is_named and not lacks_its_name)
-    return (is_near and has_telltale) or is_hinted
+    return is_hinted or fit.layout.is_told_by(headings, len(fit.lacking))
 
 
 def nearest(fits: list[Fit]) -> Fit:
@@ -106,9 +103,7 @@ def _choices(fit: Fit, column: str, is_known: bool) -> list[Choice]:
     figures = _columns(fit, lambda cell: is_figure(cell) and not (len(cell) == 5 and names_a_county(cell)))
     figures = figures or _columns(fit, bool)
     if column == "fips":
-        # Many towns have a county's name, so a heading that speaks of counties is the likelier.
-        names = sorted(_columns(fit, names_a_county), key=lambda name: "county" not in name.lower())
-        return one_of("To name the county column", "county_column", names or labels)
+        return _county_choices(_columns(fit, names_a_county) or labels)
     if not is_known:
         return purposes(figures, labels)
     if column == "year":
@@ -119,6 +114,12 @@ def _choices(fit: Fit, column: str, is_known: bool) -> list[Choice]:
     settings = reversed(COLUMN_HINTS.get(column, [])[: 1 + (column == "rate or cases")])
     names = [*labels, *figures] if column == "region" else figures
     return [c for s in settings for c in one_of(f"To name the {s.removesuffix('_column')} column", s, names)]
+
+
+def _county_choices(names: list[str]) -> list[Choice]:
+    """Many towns have a county's name, so a heading that speaks of counties is the likelier."""
+    likeliest = sorted(names, key=lambda name: "county" not in name.lower())
+    return one_of("To name the county column", "county_column", likeliest)
 
 
 def ask_for_the_counties(sheet: Sheet) -> Declined | None:
@@ -133,7 +134,6 @@ def ask_for_the_counties(sheet: Sheet) -> Declined | None:
             names = [name for i, name in enumerate(headings.names) if headings.holds(i, names_a_county)]
             shown = listed((name[:60] for name in headings.names if not is_figure(name)), MOST_HEADINGS)
             cause = f"no heading says which column has the counties (it has {shown})"
-            names.sort(key=lambda name: "county" not in name.lower())
-            choices = one_of("To name it", "county_column", names)
+            choices = _county_choices(names)
             return NotNeeded.of(Question(sheet.label, cause, choices, f"row {index + 1}")) if names else None
     return None

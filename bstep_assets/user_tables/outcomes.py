@@ -9,7 +9,7 @@ import pandas as pd
 from bstep_assets.files.header import simplify
 from bstep_assets.files.hints import how_to_give
 from bstep_assets.files.ledger import NO_STATE, SUPPRESSED
-from bstep_assets.files.numerals import number, readings
+from bstep_assets.files.numerals import is_blank, number, readings
 from bstep_assets.files.place_codes import state_code, states
 from bstep_assets.files.questions import Choice, one_of
 from bstep_assets.files.rates import A_COUNT, PER, has_percent_sign, stated_unit
@@ -51,7 +51,7 @@ def read_state_outcome(table: Table) -> Part:
     is_total = table.cells["state"].map(places.A_TOTAL.fullmatch).notna()
     table = table.leave_out(is_total, NO_STATE, table.cells["state"])
     table = table.leave_out(~states(table).isin(STATE_CODES), NO_STATE, table.cells["state"])
-    table = contents.with_values(table, contents.blank_in(table, "rate") & contents.blank_in(table, "cases"))
+    table = contents.with_values(table, is_blank(table, "rate") & is_blank(table, "cases"))
     rows = pd.concat([periods.periods(table), contents.rates(table), _counts(table)], axis=1)
     if "rate" in table:
         table.refuse(
@@ -96,7 +96,7 @@ def _with_figures(table: Table) -> Table:
     figures = table.cells.filter(["rate", "cases"])
     is_withheld = figures.map(_is_withheld).astype(bool)
     table = replace(table, cells=table.cells.assign(**figures.mask(is_withheld, "")))
-    is_empty = contents.blank_in(table, "rate") & contents.blank_in(table, "cases")
+    is_empty = is_blank(table, "rate") & is_blank(table, "cases")
     is_hidden = is_empty & is_withheld.any(axis=1)
     table = contents.with_values(table, is_empty & ~is_hidden)
     if not table.hint.sum:
@@ -125,9 +125,8 @@ def _with_rates_or_counts(table: Table) -> Table:
 
 def _lacks_unit(table: Table) -> bool:
     plain = table.cells["rate"][~has_percent_sign(table, "rate")].unique()
-    return any(min(readings(cell).values(), default=0) > 1 for cell in plain) and not stated_unit(
-        table, "rate"
-    )
+    is_above_one = any(min(readings(cell).values(), default=0) > 1 for cell in plain)
+    return is_above_one and not stated_unit(table, "rate")
 
 
 def _is_about_states(table: Table) -> bool:

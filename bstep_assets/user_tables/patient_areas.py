@@ -1,7 +1,7 @@
 """Which counties each count of patients or sum of money is for: one, several in a cell, or a region's."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +13,7 @@ from bstep_assets.files.ledger import NO_COUNTY, UNKNOWN_COUNTY, Reason, listed
 from bstep_assets.files.numerals import readings
 from bstep_assets.files.place_codes import code, state_code
 from bstep_assets.files.suppression import SUPPRESSED_MAX
-from bstep_assets.files.table import Layout, Part, Table
+from bstep_assets.files.table import Layout, Table
 from bstep_assets.files.years import time_in
 from bstep_assets.user_tables import places
 from bstep_assets.user_tables.regions import ANY_GROUPING
@@ -31,13 +31,11 @@ LEAST_LEFT_OUT = 0.02  # of a year's patients, to be worth a warning
 REGION_HEADINGS = f"region district healthdistrict ~{ANY_GROUPING} group area geography location name"
 
 
-def also_by_region(
-    by_county: Layout, read: Callable[..., Part], regions: Mapping[str, Sequence[str]]
-) -> list[Layout]:
+def also_by_region(by_county: Layout, regions: Mapping[str, Sequence[str]]) -> list[Layout]:
     """Where there are regions, a column of their names may stand in for the counties."""
     by_region = replace(
         by_county,
-        read=partial(read, is_by_region=True),
+        read=partial(by_county.read, is_by_region=True),
         required=dict(by_county.required) | {"fips": REGION_HEADINGS},
         optional={"state": places.STATE_HEADINGS},
         order=9,  # so that any column of counties comes first
@@ -69,10 +67,8 @@ def _regions_named(
     table: Table, regions: Mapping[str, Sequence[str]], is_by_region: bool
 ) -> dict[str, Sequence[str]]:
     """A region may be called after one of its counties. The other rows show which is meant."""
-    by_name, cells = (
-        {comparable(name): codes for name, codes in regions.items()},
-        table.cells["fips"].unique(),
-    )
+    by_name = {comparable(name): codes for name, codes in regions.items()}
+    cells = table.cells["fips"].unique()
     named = {cell: by_name[comparable(cell)] for cell in cells if comparable(cell) in by_name}
     state, has_short_codes = table.hint.state or "", Habits.of(cells).short_codes
 

@@ -60,9 +60,8 @@ def _chance_of_so_few(parts: pd.DataFrame) -> pd.Series:
     """Of each part being within its range, going by the area's other periods or else by its population."""
     people = parts["fips"].map(_population)
     series = [parts["period"], parts["group"]]
-    per_head = parts[COUNTS].mean(axis=1).groupby(series).transform("sum") / people.groupby(series).transform(
-        "sum"
-    )
+    counts, among = (each.groupby(series).transform("sum") for each in (parts[COUNTS].mean(axis=1), people))
+    per_head = counts / among
     shown = parts["count_min"].where(parts["count_min"] > SUPPRESSED_MAX)
     spread = np.nan_to_num(np.log(shown / (people * per_head)).std())
     in_other_periods = shown.groupby([parts["fips"], parts["group"]]).transform("min")

@@ -40,12 +40,12 @@ def patient_layouts(regions: Mapping[str, Sequence[str]]) -> list[Layout]:
     by_county = replace(
         PROXY_COUNTS,
         kind="the user's counts of patients",
-        read=partial(read_patient_counts, regions=regions, is_by_region=False),
+        read=partial(read_patient_counts, regions=regions),
         required=dict(PROXY_COUNTS.required) | {"count": COUNT_HEADINGS},
         given={"proxy": ""},
         schemas={TABLE: SCHEMA},
     )
-    return patient_areas.also_by_region(by_county, partial(read_patient_counts, regions=regions), regions)
+    return patient_areas.also_by_region(by_county, regions)
 
 
 def headed_as_patients() -> Layout:
@@ -54,7 +54,9 @@ def headed_as_patients() -> Layout:
     return replace(layout, required={**layout.required, "count": f"~{PATIENTS}"}, telltale=PATIENTS, order=3)
 
 
-def read_patient_counts(table: Table, regions: Mapping[str, Sequence[str]], is_by_region: bool) -> Part:
+def read_patient_counts(
+    table: Table, regions: Mapping[str, Sequence[str]], is_by_region: bool = False
+) -> Part:
     _refuse_several_proxies(table)
     blank, no_count = counts.blank_counts(table)
     # A blank stays for now if its place has counts too, since it shows that these are incomplete.
@@ -98,10 +100,7 @@ def _one_year(table: Table, rows: pd.DataFrame, no_count: Reason) -> pd.DataFram
     periods.times(table)  # for its remarks on fiscal and provisional years
     year, blank = rows["year"].iloc[0], rows["count_min"].isna()
     if blank.any():
-        table.remark(
-            f"rows with no value are left out of {year} ({blank.sum():,}, the first being "
-            f"{table.ledger.place_of(blank.idxmax())}). {no_count.advice}"
-        )
+        table.remark(f"rows with no value are left out of {year} {table.counted(blank)}. {no_count.advice}")
     table.leave_out(blank, no_count)
     table = patient_areas.without_subtotals(table, rows["fips"], rows.loc[~blank, "fips"])
     rows = rows.loc[table.cells.index]

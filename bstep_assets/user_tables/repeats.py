@@ -7,7 +7,7 @@ from typing import NoReturn
 import pandas as pd
 
 from bstep_assets.files.header import simplify
-from bstep_assets.files.ledger import REPEAT, listed
+from bstep_assets.files.ledger import REPEAT, key_in_words, listed
 from bstep_assets.files.questions import Choice
 from bstep_assets.files.table import Table
 from bstep_assets.user_tables import sums
@@ -63,8 +63,7 @@ def distinct_rows(
             for record in rows.index[is_repeat]:
                 table.ledger.explain(record, REPEAT)
             if counts and is_repeat.any() and not is_summed:
-                where = f"{is_repeat.sum():,}, the first being {table.ledger.place_of(is_repeat.idxmax())}"
-                cause = f"rows that repeat another are counted once ({where})"
+                cause = f"rows that repeat another are counted once {table.counted(is_repeat)}"
                 table.doubt(cause, [Choice("If each is an event", {"sum": True})])
             rows, groups, parts, labels = (each[~is_repeat] for each in (rows, groups, parts, labels))
     if groups.duplicated().any():
@@ -79,7 +78,7 @@ def _refuse_clash(
 ) -> NoReturn:
     second = groups.duplicated().idxmax()
     first = groups.eq(groups[second]).idxmax()
-    what = ", ".join(f"{column} {value}" for column, value in keys.loc[first].dropna().items() if value != "")
+    what = key_in_words(keys.loc[first])
     again = f"{what} is also in {table.ledger.place_of(first)}"
     add_up = [Choice("To add them up", {"sum": True})] * can_sum
     if titles := telling_apart(labels, groups):

@@ -82,9 +82,8 @@ def _refuse_rivals(fit: Fit) -> None:
             raise InputError(label, f"two columns are called {titles[0]!r}", "Remove or rename one.", place)
         cause = f"several columns could be the {column} ({listed(titles)})"
         if column in COLUMN_HINTS and fit.place == "fips":
-            raise Declined.of(
-                Question(label, cause, one_of("To name one", COLUMN_HINTS[column][0], titles), place)
-            )
+            choices = one_of("To name one", COLUMN_HINTS[column][0], titles)
+            raise Declined.of(Question(label, cause, choices, place))
         raise InputError(label, cause, "Remove or rename all but one.", place)
 
 
@@ -124,18 +123,17 @@ def _unused_hints(table: Table) -> Iterator[str]:
             yield f"it has a {column} column of its own, so the name {name!r} is not used."
 
 
+def _marked(cells: pd.Series, marks: list[str] | None) -> list[str]:
+    return [cell for cell in cells.unique() for mark in marks or () if comparable(cell) == comparable(mark)]
+
+
 def _with_marks_read(table: Table) -> Table:
     """The user's marks become `suppressed` or 0, and numbers lose their footnote marks."""
-    marks, zeros = (set(map(comparable, each or ())) for each in (table.hint.suppressed, table.hint.zero))
-    changed = {}
+    marks, zeros, changed = table.hint.suppressed, table.hint.zero, {}
     for column in table.cells.columns.intersection(FIGURES):
         cells = table.cells[column]
-        hidden = {
-            c: "suppressed" for c in cells.unique() if marks and comparable(c) in marks and not censored(c, 0)
-        }
-        hidden |= {
-            c: "0" for c in cells.unique() if column in MAIN_FIGURES and zeros and comparable(c) in zeros
-        }
+        hidden = {c: "suppressed" for c in _marked(cells, marks) if not censored(c, 0)}
+        hidden |= dict.fromkeys(_marked(cells, zeros) if column in MAIN_FIGURES else (), "0")
         bare = {c: c.rstrip(FOOTNOTE_MARKS) for c in cells.unique() if c not in hidden}
         noted = {c: number for c, number in bare.items() if number != c and NUMBER.fullmatch(number)}
         if noted:

@@ -68,7 +68,11 @@ def test_the_docs_list_each_setting_with_its_default():
 def test_next_vintages_follow_the_date():
     def ahead(year):
         downloads = plan_downloads(load_catalogue(), today=date(year, 6, 1))
-        return {download.address.path.split("/datasets/")[-1] for download in downloads if download.ahead}
+        return {
+            download.routes[0].address.path.split("/datasets/")[-1]
+            for download in downloads
+            if download.ahead
+        }
 
     assert ahead(2025) == {"/Documents/Data/2024/csv/states_counties/SVI_2024_US_county.csv"}
     assert ahead(2027) - ahead(2026) >= {
@@ -82,7 +86,9 @@ def test_next_vintages_follow_the_date():
 
 
 def test_a_mirror_gets_every_request_under_its_own_path():
-    addresses = [str(item.address) for item in plan_downloads(load_catalogue(), "http://127.0.0.1:1/copy/")]
+    addresses = [
+        str(item.routes[0].address) for item in plan_downloads(load_catalogue(), "http://127.0.0.1:1/copy/")
+    ]
     assert all(address.startswith("http://127.0.0.1:1/copy/") for address in addresses)
     assert (
         "http://127.0.0.1:1/copy/data.cdc.gov/api/views/rpvx-m2md/rows.csv?accessType=DOWNLOAD" in addresses

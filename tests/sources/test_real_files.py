@@ -75,7 +75,7 @@ def test_fetching_gives_what_the_folder_holds_without_its_hand_made_files(real_d
                 names = files["file"][same] if download.year else rows["source_file"].unique()
             if contents := {Path(n).name: (real_data / "sources" / n).read_bytes() for n in names}:
                 served = zipped(**contents) if len(contents) > 1 else contents.popitem()[1]
-                mirror.files[download.address.raw_path.decode()] = served
+                mirror.files[download.routes[0].address.raw_path.decode()] = served
         report = fetch_sources(tmp_path, FetchOptions(mirror=mirror.url), str)
     assert set(report.table["status"]) == {"downloaded", "not out yet"}
     fetched = load_folder(tmp_path, SourceOptions())

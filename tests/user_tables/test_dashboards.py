@@ -10,6 +10,7 @@ from bstep_assets.errors import InputError
 from bstep_assets.files.ledger import summary, tally
 from bstep_assets.files.years import time_in
 from bstep_assets.sources import SourceOptions, load_folder, read_file, read_outside_rates, read_patients
+from bstep_assets.sources.named_files import read_named
 from tests.samples import footer, hinted, values, workbook
 
 LUNA, MORA, TAOS = "35029", "35033", "35055"
@@ -203,9 +204,9 @@ def test_what_may_change_the_meaning_is_warned_of(counts, text, warning):
 
 def test_a_suppressed_part_leaves_no_sum_to_validate_against(save):
     text = "county,year,quarter,count\n" + quarters(14, "*", 14, 14) + quarters(11, 12, 13, 14, year=2023)
-    rows = read_outside_rates(save("a.csv", text), hinted(state="NM", sum=True))
+    rows, reading = read_named("rates", save("a.csv", text), hinted(state="NM", sum=True))
     assert values(rows, "year cases") == [(2023, 50)]
-    assert rows.attrs["summary"].endswith("4 rows used, 4 left out")
+    assert tally(reading.accounts) == (4, 4)
 
 
 @pytest.mark.parametrize(

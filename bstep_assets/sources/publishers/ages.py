@@ -4,15 +4,13 @@ import re
 
 import pandas as pd
 
-from bstep_assets.errors import InputError
-from bstep_assets.files.archives import GET_AGAIN
 from bstep_assets.files.hints import how_to_hint
 from bstep_assets.files.numerals import count
 from bstep_assets.files.place_codes import check_not_cut_off, codes, county_rows
 from bstep_assets.files.table import Layout, Part, Table
 from bstep_assets.files.years import year_in_names
 from bstep_assets.schemas import columns
-from bstep_assets.sources.declaration import Entry, Source
+from bstep_assets.sources.declaration import Entry, Source, download
 
 CENSUS_NAME = re.compile(r"(?:est|vintage|(?<![a-z])v)[-_ ]?(20\d\d)", re.IGNORECASE)
 DATASETS = "https://www2.census.gov/programs-surveys/popest/datasets/"
@@ -22,8 +20,7 @@ PLACE_AND_YEAR = {"state": "state", "county": "county", "year": "year"}
 
 def estimates(path: str, year: int, table: str = "raw_population") -> Entry:
     """A file of the Census Bureau's estimates. One whose path holds the year comes out again each year."""
-    file, is_yearly = f"census/population/{path.rpartition('/')[2]}", "{year}" in path
-    return Entry(address=DATASETS + path, file=file, table=table, first_year=year, look_ahead=is_yearly)
+    return download(DATASETS + path, "census/population", table, year, look_ahead="{year}" in path)
 
 
 def named_vintage(table: Table) -> int | None:
@@ -77,7 +74,7 @@ def _july_rows(table: Table) -> tuple[Table, pd.DataFrame]:
     *others, last = code.groupby(fips, sort=False).nunique()
     if others and last < min(others):
         cause = "the last county has fewer years than every other, so the file looks cut off"
-        raise InputError(table.sheet.label, cause, GET_AGAIN, f"row {code.index[-1]}")
+        table.damaged(cause, code.index[-1])
     vintage, intercensal = _vintage(table, code.max()), named_intercensal(table)
     july = _july_years(vintage, intercensal)
     if vintage == 2020 and not intercensal and code.max() == 13:  # the ALLDATA file has no April 2020
@@ -118,7 +115,7 @@ def _by_age(table: Table, last: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     people.index = firsts.index
     if (gaps := people.isna().any(axis=1)).any():
         cause = "the county and year that start here lack some ages, so the file is cut off or filtered"
-        raise InputError(table.sheet.label, cause, GET_AGAIN, f"row {gaps.idxmax()}")
+        table.damaged(cause, gaps.idxmax())
     return firsts, people
 
 

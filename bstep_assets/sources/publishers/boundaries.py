@@ -19,12 +19,14 @@ from bstep_assets.files.table import Declined, Part
 from bstep_assets.files.years import year_in_names
 from bstep_assets.schemas import columns
 from bstep_assets.schemas.schema import Column
-from bstep_assets.sources.declaration import Entry, Source
+from bstep_assets.sources.declaration import Source, download
 
 SHAPEFILE_START = b"\x00\x00\x27\x0a"
 NEEDED_SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 METADATA = (".xml", ".shp.xml", ".shp.iso.xml", ".shp.ea.iso.xml")
 SIDECARS = (*NEEDED_SIDECARS, ".sbn", ".sbx", ".qix", ".qmd", *METADATA)
+ADDRESS = "https://www2.census.gov/geo/tiger/GENZ2020/shp/cb_2020_us_county_20m.zip"
+PARTS = {"STATEFP": 2, "COUNTYFP": 3}
 NAD83 = "EPSG:4269"
 
 
@@ -108,10 +110,9 @@ def _county_codes(fields: pd.DataFrame, member: Member) -> pd.Series:
     fips = pd.Series(None, index=text.index, dtype=object)
     if whole := next((name for name in ("GEOID", "GEO_ID", "FIPS") if name in text), None):
         fips = text[whole].map(county_code)
-    elif "STATEFP" in text and "COUNTYFP" in text:
-        fips = text["STATEFP"].map(lambda c: code(c, 2) or "") + text["COUNTYFP"].map(
-            lambda c: code(c, 3) or ""
-        )
+    elif PARTS.keys() <= set(text):
+        state, county = (text[name].map(lambda cell, n=n: code(cell, n) or "") for name, n in PARTS.items())
+        fips = state + county
     elif "FEATURE_ID" in text:
         fips = text["FEATURE_ID"].map(county_code)
     known = fips.map(lambda each: isinstance(each, str) and len(each) == 5 and each[:2] in KNOWN_STATES)
@@ -120,9 +121,8 @@ def _county_codes(fields: pd.DataFrame, member: Member) -> pd.Series:
         cause = "it is not a map of US counties with their codes in a GEOID field"
         raise Declined(member.label, cause, "Use a Census county map such as cb_2020_us_county_20m.zip.")
     if not known.all():
-        raise InputError(
-            member.label, "a shape has no valid county code", GET_AGAIN, f"row {known.idxmin() + 1}"
-        )
+        place = f"row {known.idxmin() + 1}"
+        raise InputError(member.label, "a shape has no valid county code", GET_AGAIN, place)
     return fips
 
 
@@ -137,12 +137,5 @@ SOURCE = Source(
             geometry=Column(type="blob", description="Outline as WKB, in degrees of longitude and latitude"),
         )
     },
-    downloads={
-        "boundaries": Entry(
-            address="https://www2.census.gov/geo/tiger/GENZ2020/shp/cb_2020_us_county_20m.zip",
-            file="census/boundaries/cb_2020_us_county_20m.zip",
-            table="raw_boundaries",
-            first_year=2020,
-        ),
-    },
+    downloads={"boundaries": download(ADDRESS, "census/boundaries", "raw_boundaries", 2020)},
 )

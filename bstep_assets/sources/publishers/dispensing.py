@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from bstep_assets.files.numerals import number
 from bstep_assets.files.place_codes import FIPS_HEADINGS, published_counties
 from bstep_assets.files.table import Layout, Part, Table, declined
@@ -21,13 +19,11 @@ DISPENSING_RATE = (
 
 def read_dispensing(table: Table) -> Part:
     table, fips = published_counties(table)
-    if "year" in table:
-        year: pd.Series | int = years(table)
-    else:
-        # A pasted page also links to the years before and after it, marked with < and >.
-        page = replace(table, title=[*table.title, table.headings["rate"]])
-        in_heading = year_in_title(page, r"^(\d{4}) prescribing rate")
-        year = file_year(table, in_heading or year_in_title(page, r"^[^<]*county.* rates,? (\d{4})\b[^>]*$"))
+    # A pasted page also links to the years before and after it, marked with < and >.
+    page = replace(table, title=[*table.title, table.headings["rate"]])
+    in_heading = year_in_title(page, r"^(\d{4}) prescribing rate")
+    in_page = in_heading or year_in_title(page, r"^[^<]*county.* rates,? (\d{4})\b[^>]*$")
+    year = years(table) if "year" in table else file_year(table, in_page)
     return Part.of("raw_dispensing", fips=fips, year=year, prescriptions_per_100=number(table, "rate"))
 
 

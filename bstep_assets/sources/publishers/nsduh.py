@@ -13,7 +13,7 @@ from bstep_assets.files.states import NATION, STATE_CODES
 from bstep_assets.files.table import Layout, NotNeeded, Part, Table, declined
 from bstep_assets.files.years import YEAR, file_year, period
 from bstep_assets.schemas import columns
-from bstep_assets.sources.declaration import Covariate, Entry, Recipe, Source
+from bstep_assets.sources.declaration import Covariate, Recipe, Source, download
 
 # Table numbers move between releases and subjects nest in one another, so titles match from their start.
 SUBJECTS = {
@@ -69,8 +69,7 @@ def read_dashboard(table: Table) -> Part:
     table = table.where(measures.notna() & (table.cells["ages"].map(simplify) == measures.map(_ages)))
     if table.cells.empty:
         raise NotNeeded(table.sheet.label, "it has no subject and age group in use", "It can be removed.")
-    spans = table.cells["period"].map(period)
-    table.refuse(spans.isna(), "period", "which is not a pair of years such as 2022-23")
+    spans = table.parsed("period", period, "which is not a pair of years such as 2022-23")
     withdrawn = spans.map(lambda span: span[0] <= 2020 <= span[1])
     if withdrawn.all():
         table.decline(WITHDRAWN, "It can be removed.")
@@ -78,10 +77,8 @@ def read_dashboard(table: Table) -> Part:
         table.remark(f"{withdrawn.sum():,} rows are left out, because {WITHDRAWN}.")
     table = _states_and_nation(table.where(~withdrawn))
     rows = _estimates(table, list(BOUNDS), _unit(table, "estimate", ""))
-    return _part(
-        table,
-        rows.join(pd.DataFrame({"measure": measures, "start_year": spans.str[0], "end_year": spans.str[1]})),
-    )
+    periods = pd.DataFrame({"measure": measures, "start_year": spans.str[0], "end_year": spans.str[1]})
+    return _part(table, rows.join(periods))
 
 
 def _states_and_nation(table: Table) -> Table:
@@ -114,9 +111,7 @@ def _estimates(table: Table, columns: list[str], unit: str) -> pd.DataFrame:
     check_interval(table, *(value.rename(column) for value, column in zip(values, columns, strict=True)))
     rows = pd.DataFrame(dict(zip(BOUNDS, values, strict=True))).assign(state_fips=states(table))
     if (blank := rows["estimate"].isna()).any():
-        table.remark(
-            f"rows with no estimate are left out ({blank.sum():,}, the first being row {blank.idxmax()})."
-        )
+        table.remark(f"rows with no estimate are left out {table.counted(blank)}.")
     return rows.assign(unit="thousands" if unit == "thousands" else "proportion")
 
 
@@ -168,9 +163,8 @@ PATHS = {
     2024: "reports/rpt56957/2024-nsduh-sae-tables-percent-csvs/2024-nsduh-sae-tables-percent.xlsx",
 }
 # The same tables as a zip of CSV files, which the reader knows by its content.
-OTHER_PATHS = {
-    2023: ["reports/rpt56185/2023-nsduh-sae-tables-percents/2023-nsduh-sae-tables-percents-CSVs.zip"]
-}
+ZIP = "reports/rpt56185/2023-nsduh-sae-tables-percents/2023-nsduh-sae-tables-percents-CSVs.zip"
+OTHERS = {2023: [SITE + ZIP]}
 SOURCE = Source(
     layouts=[SUBSTATE_TABLE, STATE_TABLE, DASHBOARD],
     tables={
@@ -192,13 +186,7 @@ SOURCE = Source(
         Covariate("heroin_use", "Heroin use", "percent", level="state"),
     ],
     downloads={
-        f"nsduh_{year}": Entry(
-            address=SITE + path,
-            alternatives=[SITE + other for other in OTHER_PATHS.get(year, [])],
-            file=f"nsduh/{path.rpartition('/')[2]}",
-            table="raw_nsduh",
-            first_year=year,
-        )
+        f"nsduh_{year}": download(SITE + path, "nsduh", "raw_nsduh", year, alternatives=OTHERS.get(year, []))
         for year, path in PATHS.items()
     },
     by_hand={

@@ -13,7 +13,7 @@ from bstep_assets.files.sheets import Sheet
 from bstep_assets.files.table import Layout, Part, Table
 from bstep_assets.files.years import file_year, year_in_title, years
 from bstep_assets.schemas import columns
-from bstep_assets.sources.declaration import Covariate, Entry, Source
+from bstep_assets.sources.declaration import Covariate, Source, download
 
 FILE_NAME = re.compile(r"est([0-8]\d)(?:all|[-_]?[a-z]{2})\b", re.IGNORECASE)
 # State, county, three counts and the percent; much later the place, and a tag with the file's name.
@@ -23,11 +23,9 @@ PERCENT = "povertypercentallages allagesinpovertypercent saepovrtallpt"
 
 def read_poverty(table: Table) -> Part:
     table, fips = published_counties(table)
-    if "year" in table:
-        year: pd.Series | int = years(table)
-    else:
-        in_title = year_in_title(table, r"(\d{4}) poverty") or _year_in_name(table.title)
-        year = file_year(table, in_title, _year_in_name(table.sheet.member.names))
+    in_title = year_in_title(table, r"(\d{4}) poverty") or _year_in_name(table.title)
+    in_name = _year_in_name(table.sheet.member.names)
+    year = years(table) if "year" in table else file_year(table, in_title, in_name)
     return Part.of("raw_poverty", fips=fips, year=year, poverty_percent=percent(table, "poverty percent"))
 
 
@@ -68,6 +66,9 @@ POVERTY_BY_CODE = Layout(
     required={"fips": "countyid geoid fips", "poverty percent": PERCENT},
     optional=POVERTY.optional,
 )
+ADDRESS = (
+    "https://www2.census.gov/programs-surveys/saipe/datasets/{year}/{year}-state-and-county/est{yy}all.xls"
+)
 SOURCE = Source(
     layouts=[POVERTY_BY_CODE, POVERTY],
     tables={
@@ -78,14 +79,6 @@ SOURCE = Source(
     },
     covariates=[Covariate("poverty", "Poverty", "percent", "raw_poverty.poverty_percent")],
     downloads={
-        "poverty": Entry(
-            address="https://www2.census.gov/programs-surveys/saipe/datasets/{year}/"
-            "{year}-state-and-county/est{yy}all.xls",
-            file="census/poverty/est{yy}all.xls",
-            table="raw_poverty",
-            first_year=2010,
-            last_year=2024,
-            look_ahead=True,
-        ),
+        "poverty": download(ADDRESS, "census/poverty", "raw_poverty", 2010, last_year=2024, look_ahead=True)
     },
 )

@@ -8,7 +8,7 @@ from bstep_assets.files.rates import percent
 from bstep_assets.files.table import Layout, Part, Table, declined
 from bstep_assets.files.years import file_year
 from bstep_assets.schemas import columns
-from bstep_assets.sources.declaration import Covariate, Entry, Source
+from bstep_assets.sources.declaration import Covariate, Source, download
 
 
 def read_disability(table: Table) -> Part:
@@ -48,6 +48,7 @@ BEFORE_DISABILITY = declined(
     people="totpop",
     rank="rplthemes",
 )
+ADDRESS = "https://svi.cdc.gov/Documents/Data/{year}/csv/states_counties/SVI_{year}_US_county.csv"
 SOURCE = Source(
     layouts=[DISABILITY, BEFORE_DISABILITY],
     tables={
@@ -61,14 +62,8 @@ SOURCE = Source(
     },
     covariates=[Covariate("disability", "Disability", "percent", "raw_disability.disability_percent")],
     downloads={
-        "disability": Entry(
-            address="https://svi.cdc.gov/Documents/Data/{year}/csv/states_counties/SVI_{year}_US_county.csv",
-            file="cdc/disability/SVI_{year}_US_county.csv",
-            table="raw_disability",
-            first_year=2014,
-            last_year=2022,
-            every=2,
-            look_ahead=True,
-        ),
+        "disability": download(
+            ADDRESS, "cdc/disability", "raw_disability", 2014, last_year=2022, every=2, look_ahead=True
+        )
     },
 )

@@ -2,8 +2,6 @@
 
 import pandas as pd
 
-from bstep_assets.errors import InputError
-from bstep_assets.files.archives import GET_AGAIN
 from bstep_assets.files.numerals import count
 from bstep_assets.files.place_codes import codes, county_rows, states
 from bstep_assets.files.table import Layout, Part, Table
@@ -24,7 +22,7 @@ def read_towns(table: Table) -> Part:
         table.decline("it lists places, and only Connecticut's towns are needed", "It can be removed.")
     if count(table, "July estimates").sum() < whole_state:
         cause = "the towns add up to less than the state, so the file looks cut off"
-        raise InputError(table.sheet.label, cause, GET_AGAIN, f"row {table.cells.index[-1]}")
+        table.damaged(cause, table.cells.index[-1])
     table, fips = county_rows(table)
     towns = pd.DataFrame({"town": CONNECTICUT + codes(table, "town", 5), "area_fips": fips})
     rows, vintage = by_year(table, towns, "population")

@@ -5,7 +5,7 @@ from bstep_assets.files.place_codes import published_counties
 from bstep_assets.files.table import Layout, NotNeeded, Part, Table
 from bstep_assets.files.years import file_year
 from bstep_assets.schemas import columns
-from bstep_assets.sources.declaration import Covariate, Entry, Source
+from bstep_assets.sources.declaration import Covariate, Source, download
 
 
 def read_rurality(table: Table) -> Part:
@@ -30,6 +30,7 @@ RURALITY = Layout(
     },
     telltale="pop(pct)?rur(al)?",
 )
+SITE = "https://www2.census.gov/geo/docs/reference/ua/"
 SOURCE = Source(
     layouts=[RURALITY],
     tables={
@@ -41,17 +42,7 @@ SOURCE = Source(
     },
     covariates=[Covariate("rurality", "Rural residents", "percent", "raw_rurality.rural_percent")],
     downloads={
-        "rurality_2010": Entry(
-            address="https://www2.census.gov/geo/docs/reference/ua/PctUrbanRural_County.xls",
-            file="census/rural/PctUrbanRural_County.xls",
-            table="raw_rurality",
-            first_year=2010,
-        ),
-        "rurality_2020": Entry(
-            address="https://www2.census.gov/geo/docs/reference/ua/2020_UA_COUNTY.xlsx",
-            file="census/rural/2020_UA_COUNTY.xlsx",
-            table="raw_rurality",
-            first_year=2020,
-        ),
+        f"rurality_{year}": download(SITE + name, "census/rural", "raw_rurality", year)
+        for year, name in {2010: "PctUrbanRural_County.xls", 2020: "2020_UA_COUNTY.xlsx"}.items()
     },
 )

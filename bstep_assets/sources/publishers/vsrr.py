@@ -29,10 +29,8 @@ def read_provisional_deaths(table: Table) -> Part:
     deaths = count(table, "deaths")
     small = deaths.isna() & _says_small_count(table)
     if (withheld := deaths.isna() & ~small).any():
-        table.remark(
-            "blank counts with no footnote that says they are 1 to 9 are taken as unknown "
-            f"({withheld.sum():,}, the first being row {withheld.idxmax()})."
-        )
+        blanks = "blank counts with no footnote that says they are 1 to 9"
+        table.remark(f"{blanks} are taken as unknown {table.counted(withheld)}.")
     fewest, most = (deaths.mask(small, end) for end in SUPPRESSED)
     year, newest = years(table), _newest_month(whole)
     rows = pd.DataFrame({"fips": fips, "year": year, "deaths_min": fewest, "deaths_max": most}).dropna()

@@ -157,15 +157,9 @@ def _coverage(table: Table, rows: pd.DataFrame, query: Query | None) -> pd.DataF
             table.remark("its query was national, but it is taken to cover only the states that have rows.")
     omitted = _omitted(table, rows, query, national)
     partly = {place[:2] for place in chosen if len(place) == 5} - set(chosen)
-    return pd.DataFrame(
-        [
-            (s, year, *(ABSENT["missing"] if s in partly else omitted))
-            for s in sorted(covered)
-            for year in span
-        ],
-        columns=["state_fips", "year", "omitted_min", "omitted_max"],
-        index=[rows.index[0]] * (len(covered) * len(span)),
-    )
+    found = [(s, y, *(ABSENT["missing"] if s in partly else omitted)) for s in sorted(covered) for y in span]
+    columns = ["state_fips", "year", "omitted_min", "omitted_max"]
+    return pd.DataFrame(found, [rows.index[0]] * len(found), columns)
 
 
 def _omitted(

@@ -1,0 +1,1 @@
+"""A web page from an analyst's files to a budget. It lays out what the commands' code works out."""
