@@ -3,12 +3,18 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --dist loadfile --no-loadscope-reorder
 
-.PHONY: install demo test test-all lint constraints
+.PHONY: install demo planner test test-all lint constraints
 
 install: $(VENV)/.installed
 
 demo: $(VENV)/.installed
 	$(BIN)/bstep demo --out out/demo
+
+planner: $(VENV)/.installed-planner | out/demo/latest
+	$(BIN)/bstep planner --out out/demo
+
+out/demo/latest: | $(VENV)/.installed
+	$(MAKE) demo
 
 test: $(VENV)/.installed-dev $(VENV)/duckdb-1
 	$(PYTEST) --numprocesses 2 -m "not slow"
@@ -35,9 +41,13 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[demo]'
 	touch $@
 
-$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[demo,dask,dev]'
+$(VENV)/.installed-planner: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[demo,planner]'
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[demo,planner,dask,dev]'
+	touch $@ $(VENV)/.installed $(VENV)/.installed-planner
 
 # The oldest client that has a wheel for this Python, kept apart, for the test that it opens a release.
 $(VENV)/duckdb-1: | $(VENV)/.installed-dev

@@ -14,7 +14,7 @@ STUDY_SD, VARIANT_SD, FIGURE_SD = 0.15, 0.35, 0.06
 
 
 def score_replicate(
-    sampler: LinkedSampler, seed: int, shared_sd: float = 0.2, method_sd: float = 0.0
+    sampler: LinkedSampler, seed: int, shared_sd: float = 0.2, method_sd: float = 0.0, draws: int = 2000
 ) -> dict[str, float]:
     """The design is the sampler's. One bias is shared by all studies, and another by one method's."""
     data, rng = sampler.data, np.random.default_rng(seed)
@@ -34,7 +34,7 @@ def score_replicate(
     bias = rng.normal(0, shared_sd) + shared_by("method", method_sd)
     errors = bias + shared_by("counts_as", STUDY_SD) + rng.normal(0, FIGURE_SD, len(data.figures))
     errors += shared_by("study", VARIANT_SD) * (data.figures["study"] != data.figures["counts_as"]).to_numpy()
-    fit = sampler.fit(seed, risk=of_figures(data, truth[..., None])[:, 0] * np.exp(errors))
+    fit = sampler.fit(seed, risk=of_figures(data, truth[..., None])[:, 0] * np.exp(errors), draws=draws)
     lower, median, upper = quantiles(risk := fit.risk)
     covered, is_studied = (lower <= truth) & (truth <= upper), np.isin(data.states, data.studied_states)
     nation = national_mean(truth[..., None], data.population)[:, 0]

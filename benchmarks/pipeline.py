@@ -1,4 +1,4 @@
-"""Time and memory of `bstep run` and `bstep simulate`, in seconds and in units of this machine's speed."""
+"""Time and memory of the commands that take longest, in seconds and in units of this machine's speed."""
 
 import shutil
 import statistics
@@ -61,6 +61,7 @@ def main() -> None:
         measure("cold: new folder, empty cache", Path(scratch, "cold"), "run", most=17)
         measure("warm: new folder", arguments.out, "run", most=14)
         measure("nothing changed", arguments.out, "run", most=6)
+        measure("past shares of every year, the files already read", arguments.out, "backtest", most=12)
         study = ("simulate", "--scenario", "paper", "--replicates", REPLICATES)
         measure(f"{REPLICATES} paper replicates, warm: new folder", arguments.out / "study", *study, most=24)
         if not arguments.brief:

@@ -1,6 +1,7 @@
 """Ways for tests to run bstep."""
 
 import contextlib
+import functools
 import io
 import os
 import signal
@@ -29,7 +30,10 @@ class Outcome:
 def forgetful_instance():
     """Keeps no events. A run's result still holds them, and storing them is most of a small run's time."""
     instance = dg.DagsterInstance.ephemeral()
-    instance.event_log_storage.store_event = lambda event: None
+    storage, nothing = instance.event_log_storage, dg.EventRecordsResult([], "", False)
+    storage.store_event = lambda event: None
+    storage.get_asset_records = lambda *_, **__: []
+    storage.fetch_observations = storage.fetch_materializations = lambda *_, **__: nothing
     return instance
 
 
@@ -38,7 +42,10 @@ def bstep(*arguments, fails=False, recorded=False):
 
     Unless it is `recorded`, it leaves no Dagster history.
     """
-    unrecorded = mock.patch("bstep_assets.cli.jobs.open_instance", lambda _: forgetful_instance())
+    instance = functools.cache(forgetful_instance)  # a command's jobs share their list of partitions
+    unrecorded = mock.patch(
+        "bstep_assets.cli.jobs.open_instance", lambda _: contextlib.nullcontext(instance())
+    )
     stdout = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)  # some commands print bytes
     stderr, status = io.StringIO(), 0
     with (

@@ -31,7 +31,7 @@ SLOW_FIXTURES = {"real_data", "readers_folder", "browser"}
 # Processes take a file at a time, in this order. One makes the small release while the others have work, and
 # the longest files do not come last.
 FIRST_FILES = "staleness ui engines_agree dashboards properties state_exact real_data faults compatibility"
-FIRST_FILES += " simulation docs"
+FIRST_FILES += " simulation docs real_counties planner"
 
 
 @pytest.hookimpl(tryfirst=True)

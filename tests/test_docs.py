@@ -56,13 +56,15 @@ def readers_folder(revised_project, tmp_path, monkeypatch):
 
 
 def test_the_commands_run(readers_folder, in_process, monkeypatch):
-    """Downloads come from a local server and the demo is small. The UI's own tests start its server."""
+    """Downloads come from a local server and the demo is small. The servers have tests of their own."""
     real_fetch, small_demo = (
         fetching.fetch_sources,
         partial(bstep_assets.demo.write_demo_data, states=SMALL_STATES),
     )
     monkeypatch.setattr(bstep_assets.demo, "write_demo_data", small_demo)
     monkeypatch.setattr(import_module("bstep_assets.cli.ui"), "_run_dagster", lambda *_: 0)
+    monkeypatch.setattr("bstep_assets.planner.server.serve", lambda *_: None)
+    monkeypatch.setattr("bstep_assets.figures.saving.DPI", 30)
     with Mirror() as mirror:
         stock(mirror)
 
@@ -73,7 +75,9 @@ def test_the_commands_run(readers_folder, in_process, monkeypatch):
 
         monkeypatch.setattr(fetching, "fetch_sources", fetch_beside)
         for words in command_lines():
-            assert bstep(*words, *(["--port", free_port()] if words[0] == "ui" else [])).stdout, words
+            assert bstep(
+                *words, *(["--port", free_port()] if words[0] in ("ui", "planner") else [])
+            ).stdout, words
     check_what_the_tutorial_says(Path("out/demo"))
 
 

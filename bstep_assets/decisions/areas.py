@@ -13,6 +13,7 @@ import xarray as xr
 from bstep_assets.decisions.region_draws import open_states, region_draws
 from bstep_assets.decisions.region_members import region_members
 from bstep_assets.releases.stored import StoredRelease, tables_of
+from bstep_assets.storage.draws import open_draws
 from bstep_models.arrays import Array
 from bstep_models.region_sums import RegionDraws
 
@@ -21,22 +22,19 @@ Regions: TypeAlias = PathLike | pd.DataFrame | Mapping[str, str]
 
 
 def members_of(release: StoredRelease, regions: Regions, state: str | None = None) -> pd.DataFrame:
-    with release.draws() as counties:
-        return region_members(
-            regions, counties["fips"].to_numpy(), tables_of(release).get("town_links"), state
-        )
+    counties, _ = _opened(release.path, release.manifest["fingerprint"])
+    return region_members(regions, counties["fips"].to_numpy(), tables_of(release).get("town_links"), state)
 
 
 def draws_of(release: StoredRelease, members: pd.DataFrame, years: list[int] | None = None) -> RegionDraws:
-    with release.draws() as counties:
-        return region_draws(members, counties, _states(release.path, release.manifest["fingerprint"]), years)
+    return region_draws(members, *_opened(release.path, release.manifest["fingerprint"]), years)
 
 
 @lru_cache(maxsize=2)
-def _states(folder: Path, fingerprint: str) -> xr.Dataset:
-    """Opening a file of draws takes longer than reading these, and one allocation needs them twice."""
+def _opened(folder: Path, fingerprint: str) -> tuple[xr.Dataset, xr.Dataset]:
+    """The counties' draws, left on disk, and the states'. Opening takes longer than reading one state."""
     with open_states(folder / "state_totals.nc", folder / "linked_totals.nc") as states:
-        return states.load()
+        return open_draws(folder / "county_posterior.nc"), states.load()
 
 
 def kilometres_between(release: StoredRelease, counties: pd.Index) -> Array:

@@ -1,11 +1,14 @@
 """The page before anything is chosen."""
 
+from typing import Any
+
 from shiny import ui
 
 from bstep_assets.config.settings import PlannerSettings
 from bstep_assets.planner.controls import ABOUT_FILES, FILES, TOTAL
 from bstep_assets.planner.views import STATIC
 
+EMPTY: Any = None  # Shiny takes this for a number, though its annotations do not say so
 MAPS = {"need": "Need", "treatment": "Share in treatment", "money": "Money", "change": "Gains and losses"}
 TOTAL_PARTS = {"cases": "Cases in the state", "lower": "Lower 95% bound", "upper": "Upper 95% bound"}
 DOWNLOADS = {"workbook": "Table (Excel)", "brief_pdf": "Brief (PDF)", "script": "The command"}
@@ -46,9 +49,9 @@ def page(settings: PlannerSettings) -> ui.Tag:
             _choices(),
             ui.tags.main(
                 files,
-                ui.output_ui("status", **{"aria-live": "polite"}),
+                ui.div(ui.output_ui("status"), aria_live="polite"),
                 ui.panel_conditional("output.has_plan", results),
-                ui.div(ui.output_text("has_plan"), class_="visually-hidden", **{"aria-hidden": "true"}),
+                ui.div(ui.output_text("has_plan"), class_="visually-hidden", aria_hidden="true"),
             ),
             class_="page",
         ),
@@ -59,7 +62,7 @@ def page(settings: PlannerSettings) -> ui.Tag:
 
 def _choices() -> ui.Tag:
     def weight(name: str, label: str, about: str) -> ui.Tag:
-        return ui.div(ui.input_numeric(name, label, None, min=0, max=1, step=0.05), ui.help_text(about))
+        return ui.div(ui.input_numeric(name, label, EMPTY, min=0, max=1, step=0.05), ui.help_text(about))
 
     return ui.tags.aside(
         ui.input_select("state", "State", {"": "Choose a state"}),
@@ -71,6 +74,6 @@ def _choices() -> ui.Tag:
         ui.tags.details(
             ui.tags.summary(TOTAL),
             ui.help_text("If your state has its own count of cases, it takes the place of ours."),
-            *(ui.input_numeric(name, label, None) for name, label in TOTAL_PARTS.items()),
+            *(ui.input_numeric(name, label, EMPTY) for name, label in TOTAL_PARTS.items()),
         ),
     )

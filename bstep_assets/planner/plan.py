@@ -123,7 +123,8 @@ def script(plan: Plan) -> bytes:
     if len({name.lower() for name in names.values()}) < len(names):
         names = {kind: f"{kind}/{name}" for kind, name in names.items()}
     answers = [{"match": names[kind], **upload.hints} for kind, upload in uploads.items() if upload.hints]
-    flags = {"out": plan.release.path, "state": choices.state, "year": choices.year, **names}
+    flags: dict[str, object] = {"out": plan.release.path, "state": choices.state, "year": choices.year}
+    flags |= names
     if budget:
         flags |= {
             "amount": f"{budget.amount / 100:.2f}",

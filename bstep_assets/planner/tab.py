@@ -8,7 +8,7 @@ import tempfile
 import traceback
 from collections.abc import AsyncIterator, Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from shiny import Inputs, Outputs, Session, reactive, render, req, ui
 
@@ -61,7 +61,7 @@ def run_tab(out: Path, input: Inputs, output: Outputs, session: Session) -> None
             return plan, in_page_words(str(error))
 
     def plan() -> Plan:
-        return req(budgeted()[0])
+        return cast(Plan, req(budgeted()[0]))
 
     @render.ui
     def release() -> ui.HTML:
@@ -125,7 +125,7 @@ def _run_file(
     @reactive.effect
     @reactive.event(input[f"{kind}_form"])
     def answer() -> None:
-        form, shown = input[f"{kind}_form"](), req(read())
+        form, shown = input[f"{kind}_form"](), cast(Read, req(read()))
         others = {name: upload for name, upload in uploads().items() if name != kind}
         if form.get("action") == "remove":
             shutil.rmtree(folder / kind, ignore_errors=True)

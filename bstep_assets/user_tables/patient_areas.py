@@ -1,7 +1,7 @@
 """Which counties each count of patients or sum of money is for: one, several in a cell, or a region's."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +13,7 @@ from bstep_assets.files.ledger import NO_COUNTY, UNKNOWN_COUNTY, Reason, listed
 from bstep_assets.files.numerals import readings
 from bstep_assets.files.place_codes import code, state_code
 from bstep_assets.files.suppression import SUPPRESSED_MAX
-from bstep_assets.files.table import Layout, Table
+from bstep_assets.files.table import Layout, Part, Table
 from bstep_assets.files.years import time_in
 from bstep_assets.user_tables import places
 from bstep_assets.user_tables.regions import ANY_GROUPING
@@ -33,9 +33,10 @@ REGION_HEADINGS = f"region district healthdistrict ~{ANY_GROUPING} group area ge
 
 def also_by_region(by_county: Layout, regions: Mapping[str, Sequence[str]]) -> list[Layout]:
     """Where there are regions, a column of their names may stand in for the counties."""
+    read: Callable[..., Part] = by_county.read
     by_region = replace(
         by_county,
-        read=partial(by_county.read, is_by_region=True),
+        read=partial(read, is_by_region=True),
         required=dict(by_county.required) | {"fips": REGION_HEADINGS},
         optional={"state": places.STATE_HEADINGS},
         order=9,  # so that any column of counties comes first

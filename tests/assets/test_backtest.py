@@ -35,7 +35,7 @@ OWN_FILES = {
 
 def backtest(project, *more, first=YEAR, **options):
     where = ["--data", project.data, "--out", project.out, "--first-year", first]
-    return bstep("backtest", *more, *where, recorded=True, **options)
+    return bstep("backtest", *more, *where, **options)
 
 
 def saved(project, name):
@@ -55,7 +55,7 @@ def assert_agrees_with_the_release(past, release):
 def test_shares_are_scored_and_the_last_are_the_releases(project, tmp_path):
     write_outside_tables(project, tmp_path / "tables", ["claims", "stays", "visits"], years=(2023, 2024))
     before = checksums(project.out / "releases")
-    outcome = backtest(project, tmp_path / "tables")
+    outcome = backtest(project, tmp_path / "tables", recorded=True)
     assert "SYNTHETIC" in outcome.stdout and "hindsight remains" in outcome.stderr
     assert "claims is not scored 2 or 3 or 4 years ahead" in outcome.stderr
     past, scores = saved(project, "past_shares"), saved(project, "backtest_scores")

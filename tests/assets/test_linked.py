@@ -178,7 +178,7 @@ def test_the_demo_recovers_its_undercount_from_synthetic_studies_alone(small_out
 @pytest.mark.slow
 def test_a_run_says_when_pymc_took_over(project, monkeypatch):
     monkeypatch.setitem(FEWEST_EFFECTIVE, "effective_draws", np.inf)
-    assert materialise(replace(project, overrides={"linked": {"study_scale": 0.16}})).success
+    assert materialise(replace(project, overrides={"linked": {"sampler": {"chains": 2}}})).success
     release = open_release(project.out)
     assert any("too few effective draws" in warning for warning in release.manifest["warnings"])
     fit = release.table("convergence").set_index("fit").loc["linked_totals"]

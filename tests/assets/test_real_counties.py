@@ -64,7 +64,7 @@ def on_all_tables(real_data, working_copy, tmp_path):
 
 
 def test_the_briefs_rivals_are_what_backtest_gives(real_out, working_copy, on_all_tables):
-    bstep("backtest", *on_all_tables, "--first-year", 2014, recorded=True)
+    bstep("backtest", *on_all_tables, "--first-year", 2014)
     past, found = (
         pd.read_csv(working_copy / "backtest" / f"{name}.csv", dtype={"fips": str})
         for name in ("past_shares", "backtest_scores")

@@ -95,7 +95,9 @@ def test_the_papers_preset_converges(real_data, real_out, tmp_path):
 def test_another_outcome_is_split_with_no_code_change(real_data, real_out, tmp_path):
     spare_the_reading(real_out, tmp_path / "chlamydia_out")
     with mock.patch("bstep_assets.cli.jobs.open_instance", lambda _: forgetful_instance()):
-        scores = split_chlamydia(real_data / "sources", real_data / "validation", tmp_path, draws=200)
+        scores = split_chlamydia(
+            real_data / "sources", real_data / "validation", tmp_path, draws=200, first_year=2017
+        )
     print(scores.round(3).to_string())
     assert scores.set_index("method").loc["bstep", "skill_lower"] > 0
     assert open_release(tmp_path / "chlamydia_out").table()["relative_risk"].between(0.15, 5).all()

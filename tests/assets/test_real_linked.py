@@ -40,7 +40,7 @@ def sampler(real_data, real_out, tmp_path):
 
 
 def test_made_up_truth_is_covered_when_all_studies_share_a_bias(sampler):
-    scores = pd.DataFrame(score_replicate(sampler, seed) for seed in range(200)).mean()
+    scores = pd.DataFrame(score_replicate(sampler, seed, draws=500) for seed in range(200)).mean()
     assert scores[["coverage", "coverage_of_nation"]].between(0.9, 0.98).all() and not scores["fell_back"]
 
 

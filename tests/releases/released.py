@@ -3,6 +3,7 @@
 import inspect
 import json
 import sys
+from importlib import import_module
 from pathlib import Path
 from unittest import mock
 
@@ -13,6 +14,7 @@ from bstep_assets.cli import bstep
 from bstep_assets.definitions import defs
 
 DISTRICTS = "fips,region\n35013,South\n35035,South\n35001,Central\n"
+QUICK = "[state.sampler]\nchains = 2\n[operations]\ncores = 1"
 TABLE_COMMANDS = (
     "regions districts.csv --csv",
     "regions districts.csv --change 2019 2024 --csv",
@@ -57,14 +59,16 @@ def printed_columns(out):
 
 
 def main(folder, states):
-    from bstep_assets.configuring import load_settings  # the released versions' path
-
     from bstep_assets.demo import write_demo_data
     from bstep_models.simulation.replicate import run_replicate
 
     assert Path(bstep_assets.__file__).is_relative_to(folder), "today's code was imported"
+    loading = "configuring" if (folder / "bstep_assets" / "configuring.py").exists() else "config.loading"
+    load_settings = import_module(f"bstep_assets.{loading}").load_settings
     write_demo_data(folder / "data", states=states)
+    (folder / "quick.toml").write_text(QUICK)
     where = ["--data", str(folder / "data"), "--out", str(folder / "out"), "--offline"]
+    where += ["--config", str(folder / "quick.toml")]
     # A worker process would compile the model a second time.
     with mock.patch(
         "bstep_assets.assets.simulation.run_locally",

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import duckdb
@@ -18,12 +19,14 @@ from bstep_assets.config.project import Project
 from bstep_assets.schemas.schema import schema_of
 from bstep_assets.storage.cache_folder import cache_folder
 from bstep_assets.storage.files import checksum
+from tests.browser import browser_page
 from tests.commands import bstep, run_arguments
 from tests.conftest import REPOSITORY, SMALL_STATES
-from tests.pipeline.helpers import assert_whole, checksums, settings_of_a_run
+from tests.pipeline.helpers import assert_whole, checksums, drop_newest_poverty_file, settings_of_a_run
+from tests.planner.driver import Tab, planner
 from tests.releases import released
 
-RELEASED = ("c3ae730", "e06e7a7")
+RELEASED = ("c3ae730", "e06e7a7", "44887f8")
 SIMULATION_TABLES = ("simulation_metrics", "simulation_coverage")
 SOUTH = {"35013": "South", "35035": "South"}
 
@@ -59,6 +62,7 @@ def old(stored, tmp_path, monkeypatch):
     for name in ("data", "out"):
         shutil.copytree(stored / name, tmp_path / name, symlinks=True)
     (tmp_path / "districts.csv").write_text(released.DISTRICTS)
+    monkeypatch.setattr("bstep_assets.figures.saving.DPI", 30)
     return Project(tmp_path / "data", tmp_path / "out")
 
 
@@ -99,9 +103,13 @@ def test_its_release_is_read_by_every_function(old):
             assert draws.sizes["draw"] >= 1000
             assert ("population" in draws) == (name != "state_posterior")
     counties = release.table().query("year == 2024").set_index("fips")
-    with pytest.warns(UserWarning, match="older than the study-based estimate"):
+    is_older = "linked_cases" not in counties
+    with (
+        pytest.warns(UserWarning, match="older than the study-based estimate") if is_older else nullcontext()
+    ):
         south = release.regions(SOUTH).set_index("year")
-    assert south["linked_cases"].isna().all() and release.geodataframe(2024)["linked_cases"].isna().all()
+    for table in (south, release.geodataframe(2024)):
+        assert set(table["linked_cases"].isna()) == {is_older}
     assert south.loc[2024, "cases"] == pytest.approx(counties.loc[list(SOUTH), "cases"].sum(), rel=0.01)
     with pytest.warns(UserWarning, match="spans a break"):
         assert release.change(SOUTH, 2019, 2024)["region"].tolist() == ["South"]
@@ -133,6 +141,22 @@ def test_its_release_is_read_by_every_command(old, tmp_path, command, expected):
     assert checksums(old.out / "releases") == before
 
 
+@pytest.mark.parametrize("stored", RELEASED[:1], indirect=True)
+def test_the_planner_opens_a_release_with_no_study_based_estimate(stored, tmp_path):
+    with planner(stored / "out", tmp_path / "tmp") as served, browser_page() as page:
+        tab = Tab(page, served.address)
+        tab.choose("NM", amount=5000)
+        tab.sees("older than the study-based estimate")
+        assert len(tab.column("Money by cases")) == 33
+        tab.upload("patients", "county,year,patients\nTaos,2022,300\nLuna,2022,200\n")
+        tab.sees("give the state's own with “Your own total”.")
+        page.click("aside summary")
+        tab.choose(cases=50_000, lower=40_000, upper=60_000)
+        tab.sees("The cases rest on your total")
+        assert len(tab.column("Share in treatment")) == 33
+        assert tab.download("brief_pdf", tmp_path).read_bytes().startswith(b"%PDF")
+
+
 def columns_of(release):
     with duckdb.connect(release.path / "bstep.duckdb", read_only=True) as database:
         return set(database.sql("select table_name, column_name from information_schema.columns").fetchall())
@@ -161,10 +185,12 @@ def test_the_last_versions_columns_come_first_and_in_their_order(stored, promise
     assert_columns_only_added(promised["printed"], released.printed_columns(small_out))
 
 
-def test_its_folder_is_refreshed_and_its_replicates_are_declined_with_the_reason(old, in_process):
+def test_its_folder_is_refreshed_and_its_replicates_are_declined_with_the_reason(stored, old, in_process):
     first = open_release(old.out)
     kept, replicates = checksums(first.path), checksums(old.out / "simulation")
-    summary = " ".join(bstep(*run_arguments(old), recorded=True).stdout.split())
+    drop_newest_poverty_file(old)  # so that there are revisions, even from a version with today's numbers
+    quick = ["--config", stored / "quick.toml"]
+    summary = " ".join(bstep(*run_arguments(old), *quick, recorded=True).stdout.split())
     assert "Published release 0002" in summary
     assert "simulation results are left out: they were made with other inputs" in summary
     second = open_release(old.out)
@@ -173,7 +199,7 @@ def test_its_folder_is_refreshed_and_its_replicates_are_declined_with_the_reason
     assert len(second.table("revisions")) and len(second.table("input_changes"))
 
     simulate = ["simulate", "--data", old.data, "--out", old.out, "--scenario", "survey", "--replicates", 1]
-    assert "1 stored replicates are not used" in bstep(*simulate).stderr
+    assert "1 stored replicates are not used" in bstep(*simulate, *quick).stderr
     simulated = {(name, column) for name in SIMULATION_TABLES for column in todays_simulation_columns(name)}
     assert columns_of(first) - columns_of(second) - simulated == set()
 

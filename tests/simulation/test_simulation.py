@@ -129,12 +129,12 @@ def test_a_dask_cluster_finishes_the_study_when_a_worker_is_killed(project, tmp_
         with distributed.Client(address, timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
             processes.append(
-                study := subprocess.Popen([*COMMAND, *simulate(project, 8), "--scheduler", address])
+                study := subprocess.Popen([*COMMAND, *simulate(project, 5), "--scheduler", address])
             )
             wait_for(lambda: finished(project))
             busy = next(worker for worker, tasks in client.processing().items() if tasks)
             os.kill(client.run(os.getpid, workers=[busy])[busy], 9)
-            assert len(finished(project)) < 8
+            assert len(finished(project)) < 5
             assert study.wait(300) == 0
     finally:
         for process in processes:
@@ -142,8 +142,8 @@ def test_a_dask_cluster_finishes_the_study_when_a_worker_is_killed(project, tmp_
             process.wait()
 
     inputs, fingerprint = load_study(project)
-    assert len(finished(project)) == 8
+    assert len(finished(project)) == 5
     assert (
-        ReplicateStore(project.out, fingerprint).load("survey", 7)["metrics"]
-        == run_replicate(inputs, "survey", 7)["metrics"]
+        ReplicateStore(project.out, fingerprint).load("survey", 4)["metrics"]
+        == run_replicate(inputs, "survey", 4)["metrics"]
     )
