@@ -63,7 +63,7 @@ def work_out(release: Release, choices: Choices) -> Outcome:
     reads: dict[str, Read] = {}
     named = None
     for kind in filter(choices.uploads.__contains__, FILES):
-        read = reads[kind] = read_upload(choices.uploads[kind], choices.state, choices.year, named)
+        read = reads[kind] = read_upload(choices.uploads[kind], choices.state, named)
         if kind == "regions" and read.rows is None:
             break  # the other files may name its regions
         named = counties_by_region(read.rows) if kind == "regions" else named
@@ -126,10 +126,8 @@ def script(plan: Plan) -> bytes:
     flags: dict[str, object] = {"out": plan.release.path, "state": choices.state, "year": choices.year}
     flags |= names
     if budget:
-        flags |= {
-            "amount": f"{budget.amount / 100:.2f}",
-            "floor": budget.floor and f"{budget.floor / 100:.2f}",
-        }
+        cents = {"amount": budget.amount, "floor": budget.floor or None}
+        flags |= {name: f"{value / 100:.2f}" for name, value in cents.items() if value is not None}
         flags |= {"blend": budget.blend, "hold-harmless": budget.hold_harmless}
     flags["config"] = answers and ANSWERS_FILE
     total = ["--total", *map(repr, choices.total)] if choices.total else []
@@ -139,9 +137,7 @@ def script(plan: Plan) -> bytes:
         return shlex.join(["bstep", name, *(word for pair in given for word in pair), *more])
 
     lines = ["# SYNTHETIC DATA"] * plan.brief.subject.synthetic
-    lines += [
-        "# Run this with sh, in a folder that holds your files. It saves the table and the brief there."
-    ]
+    lines.append("# Run this with sh, in a folder that holds your files. It saves the table and brief there.")
     if answers:
         lines += [f"cat > {ANSWERS_FILE} <<'END'", tomlkit.dumps({"sources": {"files": answers}}) + "END"]
     lines.append(command("allocate", *total))

@@ -130,8 +130,10 @@ def _run_file(
         if form.get("action") == "remove":
             shutil.rmtree(folder / kind, ignore_errors=True)
             uploads.set(others)
+        elif form.get("action") == "clear":
+            uploads.set(others | {kind: Upload(kind, shown.upload.path)})
         else:
-            uploads.set(others | {kind: shown.answered({} if form.get("action") == "clear" else form)})
+            uploads.set(others | {kind: shown.answered(form)})
 
     @reactive.effect
     def show() -> None:

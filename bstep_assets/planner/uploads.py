@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 import pandas as pd
 
@@ -17,17 +16,18 @@ from bstep_assets.files.header import top_rows
 from bstep_assets.files.hints import SourceOptions
 from bstep_assets.files.ledger import Account
 from bstep_assets.files.numerals import readings
-from bstep_assets.files.questions import REPEATED, Hints, Question
+from bstep_assets.files.questions import REPEATED, Choice, Hints, Question
 from bstep_assets.files.suppression import SUPPRESSED_MAX
 from bstep_assets.files.years import months_in, time_in
-from bstep_assets.planner.controls import BLANK, OPTIONS, TICKED, in_page_words
+from bstep_assets.planner.controls import BLANK, OPTIONS, TICKED, in_page_words, label_of
 from bstep_assets.sources.named_files import Regions, read_named
 from bstep_assets.sources.sheet_reader import sheets_of
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, LONGEST_CELL = 8, 12, 60
 HIDDEN = "\N{BULLET}"
 QUOTED_CELL = re.compile(r"(?<!\w)'[^']*'(?!\w)|\d+(?= \(row )")
-TO_TYPE = re.compile(r"(?<![^=])(YEAR|NAME|VALUE)$")  # the part of a choice that the file does not hold
+# By hint: how the value of a choice ends when the file does not hold it, so that the user must type it.
+TO_TYPE = {"year": "YEAR", "proxy": "NAME", "where": "=VALUE"}
 
 
 @dataclass(frozen=True)
@@ -61,31 +61,36 @@ class Read:
 
     def answered(self, form: Mapping[str, str]) -> Upload:
         """With the form's options, and over them the choices that were made."""
-        hints: dict[str, Any] = {}
+        hints = {name: value for name, value in self.upload.hints.items() if name not in OPTIONS}
         for name in OPTIONS:
             if text := form.get(name, "").strip():
                 lines = ["" if line == BLANK else line for line in filter(None, text.splitlines())]
                 hints[name] = lines if name in REPEATED else TICKED.get(name, text)
         for number, question in enumerate(self.questions):
-            chosen, typed = form.get(f"choice{number}"), form.get(f"typed{number}", "").strip()
-            for name, value in question.choices[int(chosen)].hints.items() if chosen else ():
-                if name in REPEATED:
-                    hints[name] = [*hints.get(name, ()), *(_filled_in(each, typed) for each in value)]
-                elif filled := _filled_in(value, typed):
-                    hints[name] = filled
+            if chosen := form.get(f"choice{number}"):
+                typed = form.get(f"typed{number}", "").strip()
+                for name, value in _filled_in(question.choices[int(chosen)], typed).items():
+                    hints[name] = [*hints.get(name, ()), *value] if name in REPEATED else value
         return replace(self.upload, hints=hints)
 
 
-def _filled_in(value: Any, typed: str) -> Any:
-    return TO_TYPE.sub(lambda _: typed, value) if typed and isinstance(value, str) else value
+def needs_typing(choice: Choice) -> bool:
+    return any(label_of(choice).endswith(TO_TYPE[name]) for name in choice.hints.keys() & TO_TYPE.keys())
 
 
-def read_upload(upload: Upload, state: str, year: int | None, regions: Regions | None) -> Read:
+def _filled_in(choice: Choice, typed: str) -> Hints:
+    """With nothing typed where something must be, the question stays open."""
+    if not needs_typing(choice):
+        return choice.hints
+    [(name, value)] = choice.hints.items()
+    return {name: [value[0].removesuffix("VALUE") + typed] if name == "where" else typed} if typed else {}
+
+
+def read_upload(upload: Upload, state: str, regions: Regions | None) -> Read:
+    """The page's year never dates a file, or changing it would move the patients to another year."""
     read = Read(upload, [])
     try:
-        # As in a command, the state and the year say what the file leaves unsaid.
-        dated = {"year": year} if year and upload.kind == "patients" else {}
-        options = SourceOptions().with_hint(**upload.hints).with_hint(state=state, **dated)
+        options = SourceOptions().with_hint(**upload.hints).with_hint(state=state)
         read = Read(upload, _preview(upload, options))
         rows, reading = read_named(upload.kind, upload.path, options, regions)
     except BstepError as error:

@@ -17,7 +17,7 @@ from bstep_assets.files.ledger import summary, tally
 from bstep_assets.planner import controls
 from bstep_assets.planner.maps import coloured
 from bstep_assets.planner.plan import Plan
-from bstep_assets.planner.uploads import TO_TYPE, Read, as_shown, masked
+from bstep_assets.planner.uploads import Read, as_shown, masked, needs_typing
 from bstep_assets.releases import number_text as text
 from bstep_assets.releases.labels import capitalised
 from bstep_assets.releases.stored import StoredRelease
@@ -28,6 +28,7 @@ SORTED_BY["patients"] = "patients_at_least"
 _templates = jinja2.Environment(loader=jinja2.FileSystemLoader(STATIC), autoescape=True, trim_blocks=True)
 _templates.globals |= {"controls": controls, "summary": summary, "tally": tally, "spans": text.year_spans}
 _templates.filters |= {"capitalised": capitalised, "masked": masked}
+_templates.tests["to_type"] = needs_typing
 
 
 def _html(macro: str, **values: Any) -> ui.HTML:
@@ -35,13 +36,8 @@ def _html(macro: str, **values: Any) -> ui.HTML:
 
 
 def file_panel(read: Read) -> ui.HTML:
-    def needs_typing(question: Any) -> bool:
-        return any(
-            TO_TYPE.search(controls.label_of(choice).replace(": ", "=")) for choice in question.choices
-        )
-
     plain = partial(as_shown, uploads={read.upload.kind: read.upload})
-    return _html("file_panel", read=read, plain=plain, needs_typing=needs_typing)
+    return _html("file_panel", read=read, plain=plain)
 
 
 def release_label(release: StoredRelease) -> ui.HTML:
@@ -107,6 +103,7 @@ def table(plan: Plan) -> ui.HTML:
         "current_ratio": ("Today's share over that of cases", partial(text.fixed, decimals=2)),
         "current_grade": ("Today's share against cases", grade_cell),
         "patients": ("Patients", str),
+        "untreated": ("Untreated people", text.count_text),
         "treated_share": ("Share in treatment", text.treated_text),
         "treated_grade": ("Treatment against the state's", grade_cell),
     }

@@ -14,9 +14,12 @@ import pandas as pd
 import psutil
 import pytest
 
+from bstep_assets import open_release
+from bstep_assets.config.loading import load_settings
 from bstep_assets.demo.tutorial import STATE
 from bstep_assets.planner.controls import in_page_words
-from bstep_assets.planner.uploads import masked
+from bstep_assets.planner.plan import ANSWERS_FILE, Choices, script, work_out
+from bstep_assets.planner.uploads import Upload, masked
 from tests.brief.test_brief import pages_of
 from tests.browser import browser_page
 from tests.commands import bstep, free_port, wait_for
@@ -89,9 +92,9 @@ def assert_same_table(workbook, sheet, printed):
     pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-12)
 
 
-def run_script(script):
+def run_script(path):
     """Its commands run in this process, which saves starting Python for each."""
-    start, *commands = re.split(r"(?m)^bstep ", script.read_text())
+    start, *commands = re.split(r"(?m)^bstep ", path.read_text())
     subprocess.run(["sh", "-c", start], check=True)
     for command in commands:
         bstep(*shlex.split(command))
@@ -140,8 +143,8 @@ def test_a_dashboards_file_goes_through_its_questions_to_the_commands_results(
         tab.sees(heading, "#area_map")
     assert not re.search(r"--[a-z]|/tmp|sources\.files", tab.page.inner_text("main"))
 
-    workbook, brief, script = (tab.download(name, folder) for name in ("workbook", "brief_pdf", "script"))
-    run_script(script)
+    workbook, brief, commands = (tab.download(name, folder) for name in ("workbook", "brief_pdf", "script"))
+    run_script(commands)
     [saved], [printed] = folder.glob("allocations/*"), folder.glob("briefs/*")
     assert_same_table(workbook, "budget", saved)
     gap = bstep("gap", "my export.csv", "--out", out, "--state", STATE, *FLAGS, "--csv").stdout
@@ -202,6 +205,10 @@ def test_a_file_that_cannot_be_read_says_why_and_leaves_the_choices(open_tab):
     tab.upload("patients", "county,patients\nTaos,300\n")
     tab.page.fill("[name=typed0]", "2021")
     tab.answer("patients", "all for one year")
+    tab.sees("New Mexico, 2021")
+    tab.page.select_option("#year", "2023")
+    tab.sees("it has no patients for 2023, only for 2021")
+    tab.page.select_option("#year", "")
     tab.sees("New Mexico, 2021")
     tab.page.get_by_role("button", name="Remove").click()
     tab.sees("New Mexico, 2024")
@@ -278,6 +285,16 @@ def test_users_text_stays_text(open_tab, tmp_path):
     assert "<i id=injected>$(a).csv" in shlex.split(
         tab.download("script", tmp_path).read_text().splitlines()[-1]
     )
+
+
+def test_an_answer_cannot_end_the_scripts_settings_early(out, save, monkeypatch):
+    path, cell = save("a.csv", "county,amount\nTaos,300\n"), "none\nEND\ntouch ran\n$(touch ran)"
+    monkeypatch.chdir(path.parent)
+    uploads = {"current": Upload("current", path, {"zero": [cell]})}
+    plan = work_out(open_release(out), Choices(STATE, None, None, uploads)).plan
+    run_script(save("it.sh", script(plan)))
+    assert load_settings(path.with_name(ANSWERS_FILE)).sources.files[0].zero == [cell]
+    assert not path.with_name("ran").exists()
 
 
 def test_two_tabs_share_nothing_and_a_closed_one_leaves_no_file(open_tab, served):
