@@ -1,7 +1,7 @@
 """Each county's share of its state, as it could have been estimated at the end of each past year."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -23,6 +23,7 @@ from bstep_assets.pipeline.resources import WAREHOUSE_POOL, plain_failures
 from bstep_assets.pipeline.steps import Build, Product, Step
 from bstep_assets.pipeline.to_dagster import column_metadata
 from bstep_assets.pipeline.warehouse import Warehouse
+from bstep_assets.releases.number_text import year_spans
 from bstep_assets.releases.spreadsheets import to_csv
 from bstep_assets.schemas.schema import schema_of
 from bstep_assets.storage.files import digest, replacing
@@ -102,10 +103,11 @@ def past_shares_asset(settings: Settings) -> dg.AssetsDefinition:
         project: dg.ResourceParam[Project],
         warehouse: dg.ResourceParam[Warehouse],
     ) -> Iterator[dg.AssetMaterialization | dg.MaterializeResult]:
-        build, years = Build(project, warehouse, reader()), sorted(map(int, context.partition_keys))
+        build = Build(project, warehouse, reader())
         with plain_failures():
             require_consistent(build, all_steps())
             _require_priors_of_its_own(project.settings)
+            years = _years_of(context.partition_keys, years_with_data(project, warehouse))
         version, at_once = fingerprint(build), min(project.cores, MOST_AT_ONCE)
         tags = version_tags(version, shares_code(project.settings))
         waiting = [year for year in years if warehouse.force or _load(project, year, version) is None]
@@ -124,6 +126,16 @@ def past_shares_asset(settings: Settings) -> dg.AssetsDefinition:
         yield dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(version), tags=tags)
 
     return past_shares
+
+
+def _years_of(keys: Sequence[str], with_data: list[int]) -> list[int]:
+    """Dagster lets anyone add a partition, under any name."""
+    if others := sorted(set(keys) - set(map(str, with_data))):
+        raise BstepError(
+            f"There are past shares only for {year_spans(with_data) or 'no year'}, not for {others[0]}. "
+            "Choose among those years, or lower backtest.first_year and materialise past_years."
+        )
+    return sorted(map(int, keys))
 
 
 def _require_priors_of_its_own(settings: Settings) -> None:

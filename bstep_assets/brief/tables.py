@@ -118,5 +118,5 @@ def budget_table(scores: pd.DataFrame) -> Table:
         ("TOPPADDING", (0, 1), (-1, 1), 0),
         ("LINEBEFORE", (1, 0), (-1, -1), 0.7, RULE),
     ]
-    rows = [[percent(mean, 1) for mean in means], [f"split {SPLITS[method]}" for method in means.index]]
+    rows = [[percent(mean, 1) for mean in means], [SPLITS[method] for method in means.index]]
     return Table(rows, WIDTH / len(means), style=style)

@@ -87,6 +87,10 @@ def treatment_points(brief: Brief, treatment: Treatment) -> list[tuple[str, str]
     return [level, largest, (headline, " ".join([*named_by_grade(lower), grade_key()]))]
 
 
+def table_note(treatment: Treatment) -> str:
+    return SHARED_LEVEL + CORRECTED * treatment.corrects_cases
+
+
 def _largest_gaps(brief: Brief, treatment: Treatment) -> list[Flowable]:
     areas = treatment.areas.dropna(subset="untreated").head(MOST_ROWS)
     whole = brief.state["state_name"] if treatment.covers_state else "All with counts"
@@ -114,6 +118,6 @@ def _largest_gaps(brief: Brief, treatment: Treatment) -> list[Flowable]:
     ]
     return [
         paragraph("The largest gaps", "heading"),
-        paragraph(SHARED_LEVEL + CORRECTED * treatment.corrects_cases, "note"),
+        paragraph(table_note(treatment), "note"),
         area_table(capitalised(brief.unit), columns, rows, {"higher": BLUE, "lower": RED}),
     ]

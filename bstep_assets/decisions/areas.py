@@ -1,5 +1,6 @@
 """A release's draws for the areas that a user asks about."""
 
+import atexit
 import os
 from collections.abc import Mapping
 from functools import lru_cache
@@ -33,8 +34,10 @@ def draws_of(release: StoredRelease, members: pd.DataFrame, years: list[int] | N
 @lru_cache(maxsize=2)
 def _opened(folder: Path, fingerprint: str) -> tuple[xr.Dataset, xr.Dataset]:
     """The counties' draws, left on disk, and the states'. Opening takes longer than reading one state."""
+    counties = open_draws(folder / "county_posterior.nc")
+    atexit.register(counties.close)  # HDF5 prints an error if it is left to the interpreter's last moments
     with open_states(folder / "state_totals.nc", folder / "linked_totals.nc") as states:
-        return open_draws(folder / "county_posterior.nc"), states.load()
+        return counties, states.load()
 
 
 def kilometres_between(release: StoredRelease, counties: pd.Index) -> Array:

@@ -31,7 +31,7 @@ def page(settings: PlannerSettings) -> ui.Tag:
     )
     results = ui.div(
         ui.div(
-            ui.div(ui.input_radio_buttons("map", "Map", MAPS, inline=True), ui.output_ui("area_map")),
+            ui.div(ui.input_radio_buttons("map", "Show", MAPS, inline=True), ui.output_ui("area_map")),
             ui.div(ui.output_ui("findings")),
             class_="columns wide",
         ),

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 DEMO_STATE = "NM"
 DEMO_FILES = {kind: f"synthetic_{kind.replace('current', 'formula')}.csv" for kind in FILES}
+VIEW_OF = {"patients": "treatment", "current": "change"}
 DOWNLOADS = {workbook: "xlsx", brief_pdf: "pdf", script: "sh"}
 
 
@@ -95,7 +96,7 @@ def run_tab(out: Path, input: Inputs, output: Outputs, session: Session) -> None
 
     @render.ui
     def tables() -> ui.TagList:
-        return ui.TagList(views.changes(plan()), views.table(plan()))
+        return ui.TagList(views.table(plan(), input.map()), views.changes(plan()))
 
     for make, suffix in DOWNLOADS.items():
         _offer(make, suffix, plan, output)
@@ -121,6 +122,7 @@ def _run_file(
         arrived = Path(input[kind]()[0]["datapath"])
         uploads.set(uploads() | {kind: Upload.kept(kind, input[kind]()[0]["name"], arrived, folder)})
         arrived.unlink()
+        ui.update_radio_buttons("map", selected=VIEW_OF.get(kind))
 
     @reactive.effect
     @reactive.event(input[f"{kind}_form"])

@@ -12,7 +12,7 @@ from shiny import ui
 from bstep_assets.brief import maps, words
 from bstep_assets.brief.budget import budget_points, dollars, gains_and_losses
 from bstep_assets.brief.tables import grade_cell
-from bstep_assets.brief.treatment import treatment_points
+from bstep_assets.brief.treatment import table_note, treatment_points
 from bstep_assets.files.ledger import summary, tally
 from bstep_assets.planner import controls
 from bstep_assets.planner.maps import coloured
@@ -23,8 +23,7 @@ from bstep_assets.releases.labels import capitalised
 from bstep_assets.releases.stored import StoredRelease
 
 STATIC = Path(__file__).with_name("static")
-SORTED_BY = {"grade": "prob_above_state", "current_grade": "current_ratio", "treated_grade": "treated_share"}
-SORTED_BY["patients"] = "patients_at_least"
+SORTED_BY = {"grade": "chance", "current_grade": "current_ratio", "patients": "patients_at_least"}
 _templates = jinja2.Environment(loader=jinja2.FileSystemLoader(STATIC), autoescape=True, trim_blocks=True)
 _templates.globals |= {"controls": controls, "summary": summary, "tally": tally, "spans": text.year_spans}
 _templates.filters |= {"capitalised": capitalised, "masked": masked}
@@ -89,29 +88,41 @@ def changes(plan: Plan) -> ui.HTML | None:
     return _html("changes", sides=sides, dollars=partial(dollars, plan.brief))
 
 
-def table(plan: Plan) -> ui.HTML:
+def table(plan: Plan, subject: str) -> ui.HTML:
     brief, rows = plan.brief, plan.table.set_index(plan.table.columns[0]).loc[plan.brief.areas.index]
-    money = partial(dollars, brief)
+    money, note = partial(dollars, brief), text.grade_key()
     columns: dict[str, tuple[str, Callable[[Any], str]]] = {
         "amount": ("Money by cases", money),
         "amount_by_untreated": ("Money by untreated", money),
-        "current_amount": ("Money today", money),
-        "change": ("Change, by cases", partial(money, is_change=True)),
-        "share": ("Share of cases", text.share_text),
-        "grade": ("Risk against the state's", grade_cell),
-        "cases" if "cases" in rows else "linked_cases": ("Cases", text.count_text),
-        "current_ratio": ("Today's share over that of cases", partial(text.fixed, decimals=2)),
-        "current_grade": ("Today's share against cases", grade_cell),
-        "patients": ("Patients", str),
-        "untreated": ("Untreated people", text.count_text),
-        "treated_share": ("Share in treatment", text.treated_text),
-        "treated_grade": ("Treatment against the state's", grade_cell),
     }
-    rows["change"] = rows["amount"] - rows.get("current_amount", float("nan"))
-    if brief.treatment:
-        gap = brief.treatment.areas
-        rows = rows.join(gap.filter(regex="^treated_share|patients_at_least"))
-        rows = rows.assign(treated_grade=gap["grade"], patients=gap.apply(text.patients_text, axis=1))
+    if subject == "treatment" and brief.treatment:
+        gap, note = brief.treatment.areas, f"{note} {table_note(brief.treatment)}"
+        rows = gap.assign(patients=gap.apply(text.patients_text, axis=1)).join(rows.filter(columns))
+        rows["chance"] = 1 - rows["prob_below_state"]
+        columns |= {
+            "patients": ("Patients", str),
+            "linked_cases": ("Cases", text.count_text),
+            "untreated": ("Untreated people", text.count_text),
+            "treated_share": ("Share in treatment", text.treated_text),
+            "grade": ("Against the state's", grade_cell),
+        }
+    elif subject != "need" and "current_share" in rows:
+        rows["change"] = rows["amount"] - rows["current_amount"]
+        columns |= {
+            "current_amount": ("Money today", money),
+            "change": ("Change, by cases", partial(money, is_change=True)),
+            "share": ("Share of cases", text.share_text),
+            "current_ratio": ("Today's share over that", partial(text.fixed, decimals=2)),
+            "current_grade": ("Today's share against that", grade_cell),
+        }
+    else:
+        rows["chance"] = rows["prob_above_state"]
+        columns |= {
+            "share": ("Share of cases", text.share_text),
+            "population_share": ("Share of people", text.share_text),
+            "grade": ("Risk against the state's", grade_cell),
+            "cases" if "cases" in rows else "linked_cases": ("Cases", text.count_text),
+        }
     columns = {name: each for name, each in columns.items() if name in rows and rows[name].notna().any()}
 
     def cell(row: dict[str, Any], name: str) -> tuple[str, str, Any]:
@@ -123,5 +134,5 @@ def table(plan: Plan) -> ui.HTML:
 
     cells = [[cell(row, name) for name in columns] for row in rows.to_dict("records")]
     headings = [heading for heading, _ in columns.values()]
-    named = zip(brief.areas["name"], cells, strict=True)
-    return _html("table", brief=brief, headings=headings, rows=named, key=text.grade_key())
+    named = zip(brief.areas["name"][rows.index], cells, strict=True)
+    return _html("table", brief=brief, headings=headings, rows=named, note=note)

@@ -78,6 +78,8 @@ def test_shares_are_scored_and_the_last_are_the_releases(project, tmp_path):
     late = project.with_overrides({"backtest": {"first_year": YEAR}})
     [check] = run_job(late, "backtest", only_2023).get_asset_check_evaluations()
     assert not check.passed and "leave out 2024" in check.description
+    with pytest.raises(BstepError, match="not for 2023"):
+        run_job(project.with_overrides({"backtest": {"first_year": 2024}}), "backtest", only_2023)
     with pytest.raises(BstepError, match="learns from the state model"):
         run_job(late.with_overrides({"preset": "paper"}), "backtest", only_2023)
 

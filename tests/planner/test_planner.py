@@ -193,7 +193,7 @@ def test_the_keyboard_alone_gets_there(open_tab, out, save):
 def test_one_button_loads_the_demos_files(open_tab):
     tab = open_tab()
     tab.page.click("#load_demo")
-    tab.sees("Share in treatment", "#tables")
+    tab.sees("Money by untreated")
     assert sorted(tab.column("Region")) == ["North", "Rest of the state", "South"]
 
 
