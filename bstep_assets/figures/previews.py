@@ -93,7 +93,7 @@ def backtest_plot(scores: pd.DataFrame, synthetic: bool) -> "Figure":
         name, colour, marker = SPLIT_STYLES[str(method)]
         moves.bar_label(moves.barh(name, 100 * share, color=colour), fmt="%.1f", padding=3)
         moves.plot([], [], color=colour, marker=marker, label=name)
-    moves.set(xlabel="Budget that changes hands each year (%)")
+    moves.set(xlabel="Changes hands each year (%)")
     moves.margins(x=0.15)
     moves.invert_yaxis()
     if by_lead:
