@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 
 PAST_YEARS = "past_years"
 PARTITIONS = dg.DynamicPartitionsDefinition(name=PAST_YEARS)
-MOST_AT_ONCE = 4  # each year holds about 300 MB of draws
+MOST_AT_ONCE = 4  # each year holds its own draws in memory
 
 
 def reader(*more: str) -> Step:

@@ -74,6 +74,6 @@ def _show(path: Path) -> None:
             show_table(misplaced.round(3).reset_index(), synthetic)
         click.echo("The method bstep is in sample on any table that helped to set your priors.")
     else:
-        click.echo("\nThere is no outside table to score against. Give a folder of them to see the errors.")
+        click.echo("\nNo outside table could be scored. Give a folder of tables of later years.")
     click.echo("\nThe share of a state's budget that changes hands each year:")
     show_table(scores.groupby("method", sort=False)["changes_hands"].mean().round(3).reset_index(), synthetic)

@@ -63,7 +63,6 @@ def number(
         "Use one decimal mark throughout.",
     )
     by_cell = {cell: found[mark] for cell, found in options.items()}
-    # Series.map does the same, but first builds an index of the cells, which is slower.
     values = pd.Series([by_cell.get(cell) for cell in cells], index=cells.index, dtype=float, name=column)
     table.refuse(values.abs() > (LARGEST_COUNT if grouped else 1e100), column, "which is impossibly large")
     table.refuse(values < low, column, "which is negative" if low == 0 else f"which is below {low:g}")

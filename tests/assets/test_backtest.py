@@ -105,7 +105,7 @@ def test_a_year_does_not_move_when_every_later_input_does(project, monkeypatch):
         (project.data / name).write_text(text)
     shutil.rmtree(project.out / "releases")
     outcome = backtest(project, first=YEAR - 1)
-    assert "no outside table" in outcome.stdout and "weight of rent" in outcome.stderr
+    assert "No outside table" in outcome.stdout and "weight of rent" in outcome.stderr
     moved = saved(project, "backtest_scores").set_index("method")["changes_hands"]
     assert moved["population"] < moved["smoothed_deaths"] < moved["deaths_3_years"] < moved["deaths_1_year"]
     before = {path.stem: pd.read_parquet(path) for path in (project.work / "past_shares").iterdir()}
