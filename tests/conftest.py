@@ -13,6 +13,7 @@ from bstep_assets.storage.cache_folder import cache_folder
 from bstep_assets.storage.compile_folders import claim_compile_folder
 from bstep_assets.storage.files import checksum, digest
 from bstep_models.simulation.replicate import run_replicate
+from tests.browser import browser_page
 from tests.commands import bstep, run_arguments
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
@@ -203,3 +204,9 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with browser_page() as page:
+        yield page.context.browser

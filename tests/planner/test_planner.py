@@ -21,7 +21,6 @@ from bstep_assets.planner.controls import in_page_words
 from bstep_assets.planner.plan import ANSWERS_FILE, Choices, script, work_out
 from bstep_assets.planner.uploads import Upload, masked
 from tests.brief.test_brief import pages_of
-from tests.browser import browser_page
 from tests.commands import bstep, free_port, wait_for
 from tests.pipeline.helpers import checksums
 from tests.planner.driver import Tab, planner
@@ -64,12 +63,6 @@ def served(out):
     (config := out.with_name("planner.toml")).write_text(f'[planner]\nhosts = ["{PROXY}"]\nmax_upload_mb = 1')
     with planner(out, out.with_name("tmp"), "--config", config) as running:
         yield running
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with browser_page() as page:
-        yield page.context.browser
 
 
 @pytest.fixture

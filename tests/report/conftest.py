@@ -1,14 +1,7 @@
 import pytest
 
-from tests.browser import browser_page
 from tests.report.reader import Reader
 from tests.report.samples import Run
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with browser_page() as page:
-        yield page.context.browser
 
 
 @pytest.fixture
