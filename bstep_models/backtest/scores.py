@@ -116,7 +116,7 @@ def _without_tables(splits: pd.DataFrame) -> list[dict[str, object]]:
 
 def _warnings(scores: pd.DataFrame, unscored: Mapping[str, list[int]], years: list[int]) -> list[str]:
     warnings = [
-        f"{name} is not scored {' or '.join(map(str, leads))} years ahead, as it has no two areas of one "
+        f"{name} is not scored {_any_of(leads)} years ahead, as it has no two areas of one "
         f"state that long after a year with shares ({years[0]} to {years[-1]})."
         for name, leads in unscored.items()
         if leads
@@ -129,6 +129,11 @@ def _warnings(scores: pd.DataFrame, unscored: Mapping[str, list[int]], years: li
             f"states. This affects: {', '.join(lacking)}."
         )
     return warnings
+
+
+def _any_of(leads: list[int]) -> str:
+    is_run = len(leads) > 2 and leads[-1] - leads[0] < len(leads)
+    return f"{leads[0]} to {leads[-1]}" if is_run else " or ".join(map(str, leads))
 
 
 def mean_scores(scores: pd.DataFrame) -> pd.DataFrame:

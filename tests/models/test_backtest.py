@@ -71,7 +71,7 @@ def test_a_rival_with_no_deaths_is_left_out_and_a_table_too_early_is_named(past)
     without = past.assign(deaths_1_year=past["deaths_1_year"].mask(past["fips"].str.startswith("10")))
     found, warnings = scored(without, claims=outside, early=outside.query("year == 2016"))
     assert "deaths_1_year" not in found.index.get_level_values("method")
-    assert "early is not scored 2 or 3 or 4 years ahead" in warnings[0] and "claims, early" in warnings[1]
+    assert "early is not scored 2 to 4 years ahead" in warnings[0] and "claims, early" in warnings[1]
 
 
 def test_money_that_changes_hands_is_weighted_by_the_states_people():
