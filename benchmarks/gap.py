@@ -65,6 +65,21 @@ def north_carolina(release: Release, validation: Path) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
+def doubled(release: Release, validation: Path) -> pd.DataFrame:
+    """The factor by which a county's figures change when its patients double, for six of all sizes."""
+    table = pd.read_csv(validation / "nc_buprenorphine.csv", dtype={"fips": str})
+    patients = table.loc[table["year"] == table["year"].max(), ["fips", "year", "cases"]]
+
+    def figures(given: pd.DataFrame) -> pd.DataFrame:
+        return release.allocate("NC", patients=given).set_index("fips")[["untreated", "untreated_share"]]
+
+    before, factors = figures(patients), {}
+    for county in patients.sort_values("cases")["fips"][9::18]:
+        more = patients.assign(cases=patients["cases"] * np.where(patients["fips"] == county, 2, 1))
+        factors[county] = (figures(more) / before).loc[county]
+    return pd.DataFrame(factors).T
+
+
 def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("--replicates", type=int, default=50)
@@ -73,6 +88,7 @@ def main() -> None:
     warnings.simplefilter("ignore", BstepWarning)
     print(f"New York:\n{pd.Series(new_york(release, new_york_table(arguments.data.parent))).round(3)}\n")
     print(f"North Carolina:\n{north_carolina(release, arguments.data.parent / 'validation')}\n")
+    print(f"With doubled patients:\n{doubled(release, arguments.data.parent / 'validation').round(2)}\n")
     codes = release.table()["fips"].unique()
     for name, state in STATES.items():
         counties = counties_of(release, [fips for fips in codes if fips.startswith(state)], YEAR)
