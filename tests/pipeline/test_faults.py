@@ -88,6 +88,7 @@ def interrupt_while_sampling(project):
         recorded = recorded_versions(instance, instance.get_runs()[0])
         stored = {name: stamp.version for name, stamp in warehouse.stamps().items()}
     assert fit not in stored | recorded
+    recorded.pop("past_years", None)  # it lists partitions, and stores nothing in the warehouse
     assert recorded.items() - stored.items() == {("downloads", "1")}
 
 
