@@ -14,7 +14,6 @@ import xarray as xr
 from bstep_assets.decisions.region_draws import open_states, region_draws
 from bstep_assets.decisions.region_members import region_members
 from bstep_assets.releases.stored import StoredRelease, tables_of
-from bstep_assets.storage.draws import open_draws
 from bstep_models.arrays import Array
 from bstep_models.region_sums import RegionDraws
 
@@ -23,18 +22,23 @@ Regions: TypeAlias = PathLike | pd.DataFrame | Mapping[str, str]
 
 
 def members_of(release: StoredRelease, regions: Regions, state: str | None = None) -> pd.DataFrame:
-    counties, _ = _opened(release.path, release.manifest["fingerprint"])
+    counties, _ = _opened(release)
     return region_members(regions, counties["fips"].to_numpy(), tables_of(release).get("town_links"), state)
 
 
 def draws_of(release: StoredRelease, members: pd.DataFrame, years: list[int] | None = None) -> RegionDraws:
-    return region_draws(members, *_opened(release.path, release.manifest["fingerprint"]), years)
+    return region_draws(members, *_opened(release), years)
+
+
+def _opened(release: StoredRelease) -> tuple[xr.Dataset, xr.Dataset]:
+    """The counties' draws, left on disk, and the states'. Opening takes longer than reading one state."""
+    written = [file.stat().st_mtime_ns for file in sorted(release.path.glob("*.nc"))]
+    return _open_once(release.path, (release.manifest["fingerprint"], *written))
 
 
 @lru_cache(maxsize=2)
-def _opened(folder: Path, fingerprint: str) -> tuple[xr.Dataset, xr.Dataset]:
-    """The counties' draws, left on disk, and the states'. Opening takes longer than reading one state."""
-    counties = open_draws(folder / "county_posterior.nc")
+def _open_once(folder: Path, version: tuple[object, ...]) -> tuple[xr.Dataset, xr.Dataset]:
+    counties = StoredRelease(folder).draws()
     atexit.register(counties.close)  # HDF5 prints an error if it is left to the interpreter's last moments
     with open_states(folder / "state_totals.nc", folder / "linked_totals.nc") as states:
         return counties, states.load()
