@@ -156,6 +156,7 @@ def test_the_keyboard_alone_gets_there(open_tab, out, save):
                 return
             keys.press("Tab")
 
+    page.wait_for_selector("#state option[value=NM]", state="attached")
     tab_to("#state")
     keys.type("New M")
     tab_to("#amount")
@@ -172,6 +173,7 @@ def test_the_keyboard_alone_gets_there(open_tab, out, save):
             keys.press("ArrowDown")
     keys.press("Enter")
     tab.sees("Money by untreated")
+    page.wait_for_selector("#workbook:not(.disabled)")  # until then, the Tab key passes it by
     tab_to("#workbook")
     with page.expect_download() as started:
         keys.press("Enter")
