@@ -18,6 +18,8 @@ import httpx
 from bstep_assets.cli import main
 
 COMMAND = [sys.executable, "-m", "bstep_assets"]
+# For polling, as making a client takes longer than a request.
+CLIENT = httpx.Client(timeout=120, limits=httpx.Limits(max_keepalive_connections=0))
 
 
 @dataclass
@@ -123,4 +125,4 @@ def serving(command, **popen):
 
 
 def graphql(address, query):
-    return httpx.post(f"{address}/graphql", json={"query": query}, timeout=120).json()["data"]
+    return CLIENT.post(f"{address}/graphql", json={"query": query}).json()["data"]

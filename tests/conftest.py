@@ -180,6 +180,13 @@ def in_process(monkeypatch):
     )
 
 
+@pytest.fixture
+def rough_figures(monkeypatch):
+    """For a test that only needs them drawn. Their looks have tests of their own."""
+    monkeypatch.setattr("bstep_assets.figures.saving.DPI", 30)
+    monkeypatch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda *_: None)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def compile_folder():
     claim_compile_folder()

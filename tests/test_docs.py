@@ -55,7 +55,7 @@ def readers_folder(revised_project, tmp_path, monkeypatch):
     )
 
 
-def test_the_commands_run(readers_folder, in_process, monkeypatch):
+def test_the_commands_run(readers_folder, in_process, rough_figures, monkeypatch):
     """Downloads come from a local server and the demo is small. The servers have tests of their own."""
     real_fetch, small_demo = (
         fetching.fetch_sources,
@@ -64,7 +64,6 @@ def test_the_commands_run(readers_folder, in_process, monkeypatch):
     monkeypatch.setattr(bstep_assets.demo, "write_demo_data", small_demo)
     monkeypatch.setattr(import_module("bstep_assets.cli.ui"), "_run_dagster", lambda *_: 0)
     monkeypatch.setattr("bstep_assets.planner.server.serve", lambda *_: None)
-    monkeypatch.setattr("bstep_assets.figures.saving.DPI", 30)
     with Mirror() as mirror:
         stock(mirror)
 

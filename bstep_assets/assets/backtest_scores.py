@@ -1,5 +1,7 @@
 """How the past shares, and simpler splits, did against the outside tables of later years."""
 
+from collections.abc import Iterable
+
 import dagster as dg
 import pandas as pd
 
@@ -18,7 +20,7 @@ from bstep_assets.pipeline.warehouse import Warehouse
 from bstep_assets.releases.number_text import listed, year_spans
 from bstep_assets.schemas.schema import schema_of
 from bstep_assets.storage.files import replacing
-from bstep_models.backtest.scores import score_backtest
+from bstep_models.backtest.scores import LEADS, lacking_a_rival, score_backtest
 from bstep_models.backtest.splits import RAW_DEATHS, left_out_splits, splits_of
 from bstep_models.country import Country
 
@@ -47,7 +49,7 @@ def backtest_scores(
         tables, country = outside_tables(build, warnings), load_country(build)
         past, lacking = save_current_years(build)
         left_out = left_out_splits(past, country, tables, project.settings.county)
-        scores, unscored = score_backtest(splits_of(past), build.table("population"), tables, left_out)
+        scores = score_backtest(splits_of(past), build.table("population"), tables, left_out)
         save_result(build, "backtest_scores", scores)
         plot = backtest_plot(scores, is_synthetic(build))
         with replacing(project.out / "backtest" / "backtest_scores.png") as scratch:
@@ -56,11 +58,26 @@ def backtest_scores(
         f"The scores leave out {year_spans(lacking)}, which past_shares lacks for these inputs and settings. "
         "Backfill those years."
     )
-    warnings += [*unscored, *_cautions(build, past, country), HINDSIGHT]
+    warnings += [*_unscored(scores, tables, past), *_cautions(build, past, country), HINDSIGHT]
     return dg.MaterializeResult(
         metadata=shown({"plot": as_markdown(plot), "warnings": warnings}),
         check_results=[warning_if(problem if lacking else None)],
     )
+
+
+def _unscored(scores: pd.DataFrame, tables: Iterable[str], past: pd.DataFrame) -> list[str]:
+    warnings = [
+        f"{name} is not scored {year_spans(leads)} years ahead, as it has no two areas of one state that "
+        f"long after a year with shares ({year_spans(set(past['as_of']))})."
+        for name in tables
+        if (leads := set(LEADS) - set(scores[scores["dataset"] == name].get("lead", ())))
+    ]
+    if lacking := lacking_a_rival(scores):
+        warnings.append(
+            "Some splits by deaths are left out, as the data folder has no deaths for some of their years or "
+            f"states. This affects: {', '.join(lacking)}."
+        )
+    return warnings
 
 
 def _cautions(build: Build, past: pd.DataFrame, country: Country) -> list[str]:

@@ -1,6 +1,7 @@
 """bstep backtest"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -13,21 +14,9 @@ USUAL_LEAD = 2
 
 
 @click.command()
-@options.tables
-@options.data
-@options.out
-@options.config
-@options.skip
+@options.outside_tables
 @click.option("--first-year", type=int, help="The first year with past shares.  [default: 2015]")
-@options.always_offline
-def backtest(
-    tables: Path | None,
-    data: Path,
-    out: Path,
-    config: Path | None,
-    skip: tuple[str, ...],
-    first_year: int | None,
-) -> None:
+def backtest(out: Path, first_year: int | None, **given: Any) -> None:
     """Make past years' shares from what was known then, and score them on the tables in TABLES, a folder.
 
     Without TABLES, those in the data folder are used. Nothing is downloaded or published.
@@ -36,14 +25,7 @@ def backtest(
     from bstep_assets.pipeline.dagster_internals import RANGE_END_TAG, RANGE_START_TAG, metadata_of
     from bstep_assets.pipeline.progress import showing_progress
 
-    project = options.make_project(
-        data,
-        out,
-        config,
-        calibration={"tables": tables and str(tables.absolute()), "skip": list(skip) or None},
-        backtest={"first_year": first_year},
-        operations={"offline": True},
-    )
+    project = options.offline_project(out=out, backtest={"first_year": first_year}, **given)
     with showing_progress():
         if not (years := metadata_of(run_job(project, "prepare_backtest"), "past_years")["years"]):
             first = project.settings.backtest.first_year

@@ -1,6 +1,7 @@
 """bstep calibrate"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -11,13 +12,8 @@ SHOWN = ["dataset", "method", "r", "skill", "trend_r", "coverage", "misplaced_sh
 
 
 @click.command()
-@options.tables
-@options.data
-@options.out
-@options.config
-@options.skip
-@options.always_offline
-def calibrate(tables: Path | None, data: Path, out: Path, config: Path | None, skip: tuple[str, ...]) -> None:
+@options.outside_tables
+def calibrate(data: Path, out: Path, **given: Any) -> None:
     """Measure the priors on the outside tables in TABLES, a folder, and write a settings file.
 
     Without TABLES, those in the data folder are used. Nothing is downloaded or published.
@@ -30,8 +26,7 @@ def calibrate(tables: Path | None, data: Path, out: Path, config: Path | None, s
     from bstep_assets.schemas.column_order import labelled
     from bstep_assets.storage.files import replacing
 
-    chosen = {"tables": tables and str(tables.absolute()), "skip": list(skip) or None}
-    project = options.make_project(data, out, config, calibration=chosen, operations={"offline": True})
+    project = options.offline_project(data=data, out=out, **given)
     with showing_progress():
         found = metadata_of(run_job(project, "calibrate"), "calibration")
     if "settings_file" not in found:

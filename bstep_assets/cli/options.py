@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,12 +19,24 @@ preset = click.option("--preset", type=click.Choice(["default", "paper"]), help=
 seed = click.option("--seed", type=int, help="The same seed gives the same tables.")
 offline = click.option("--offline", is_flag=True, help="Download nothing; the data folder is only read.")
 always_offline = click.option("--offline", is_flag=True, hidden=True, expose_value=False)
-tables = click.argument(
-    "tables", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
-)
-skip = click.option(
-    "--skip", multiple=True, metavar="NAME", help="Leave out this table, as one on another outcome."
-)
+
+
+def outside_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """What a command needs to score on outside tables. It passes them on to `offline_project`."""
+    tables = click.argument(
+        "tables", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
+    )
+    skip = click.option(
+        "--skip", multiple=True, metavar="NAME", help="Leave out this table, as one on another outcome."
+    )
+    return tables(data(out(config(skip(always_offline(command))))))
+
+
+def offline_project(
+    tables: Path | None, data: Path, out: Path, config: Path | None, skip: tuple[str, ...], **overrides: Any
+) -> "Project":
+    chosen = {"tables": tables and str(tables.absolute()), "skip": list(skip) or None}
+    return make_project(data, out, config, calibration=chosen, operations={"offline": True}, **overrides)
 
 
 def make_project(data: Path, out: Path, config: Path | None, **overrides: Any) -> "Project":

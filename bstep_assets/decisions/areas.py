@@ -38,10 +38,12 @@ def _opened(release: StoredRelease) -> tuple[xr.Dataset, xr.Dataset]:
 
 @lru_cache(maxsize=2)
 def _open_once(folder: Path, version: tuple[object, ...]) -> tuple[xr.Dataset, xr.Dataset]:
-    counties = StoredRelease(folder).draws()
-    atexit.register(counties.close)  # HDF5 prints an error if it is left to the interpreter's last moments
+    """A file closes when the cache lets go of it."""
     with open_states(folder / "state_totals.nc", folder / "linked_totals.nc") as states:
-        return counties, states.load()
+        return StoredRelease(folder).draws(), states.load()
+
+
+atexit.register(_open_once.cache_clear)  # HDF5 prints an error if a file is open in Python's last moments
 
 
 def kilometres_between(release: StoredRelease, counties: pd.Index) -> Array:

@@ -6,12 +6,17 @@ from shiny import ui
 
 from bstep_assets.config.settings import PlannerSettings
 from bstep_assets.planner.controls import ABOUT_FILES, FILES, TOTAL
+from bstep_assets.planner.plan import brief_pdf, script, workbook
 from bstep_assets.planner.views import STATIC
 
 EMPTY: Any = None  # Shiny takes this for a number, though its annotations do not say so
 MAPS = {"need": "Need", "treatment": "Share in treatment", "money": "Money", "change": "Gains and losses"}
 TOTAL_PARTS = {"cases": "Cases in the state", "lower": "Lower 95% bound", "upper": "Upper 95% bound"}
-DOWNLOADS = {"workbook": "Table (Excel)", "brief_pdf": "Brief (PDF)", "script": "The command"}
+DOWNLOADS = {
+    workbook: ("Table (Excel)", "xlsx"),
+    brief_pdf: ("Brief (PDF)", "pdf"),
+    script: ("The command", "sh"),
+}
 
 
 def page(settings: PlannerSettings) -> ui.Tag:
@@ -29,13 +34,14 @@ def page(settings: PlannerSettings) -> ui.Tag:
         ui.output_ui("demo"),
         *(ui.output_ui(f"{kind}_panel") for kind in FILES),
     )
+    downloads = [ui.download_button(make.__name__, label) for make, (label, _) in DOWNLOADS.items()]
     results = ui.div(
         ui.div(
             ui.div(ui.input_radio_buttons("map", "Show", MAPS, inline=True), ui.output_ui("area_map")),
             ui.div(ui.output_ui("findings")),
             class_="columns wide",
         ),
-        ui.div(*(ui.download_button(name, label) for name, label in DOWNLOADS.items()), class_="downloads"),
+        ui.div(*downloads, class_="downloads"),
         ui.output_ui("tables"),
     )
     return ui.page_fluid(

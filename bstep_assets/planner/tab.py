@@ -17,8 +17,8 @@ from bstep_assets.decisions.release import Release, open_release
 from bstep_assets.errors import BstepError, storage_message
 from bstep_assets.planner import views
 from bstep_assets.planner.controls import FILES, in_page_words
-from bstep_assets.planner.layout import TOTAL_PARTS
-from bstep_assets.planner.plan import Choices, Outcome, Plan, brief_pdf, script, work_out, workbook
+from bstep_assets.planner.layout import DOWNLOADS, TOTAL_PARTS
+from bstep_assets.planner.plan import Choices, Outcome, Plan, work_out
 from bstep_assets.planner.uploads import Read, Upload
 
 log = logging.getLogger(__name__)
@@ -26,7 +26,6 @@ log = logging.getLogger(__name__)
 DEMO_STATE = "NM"
 DEMO_FILES = {kind: f"synthetic_{kind.replace('current', 'formula')}.csv" for kind in FILES}
 VIEW_OF = {"patients": "treatment", "current": "change"}
-DOWNLOADS = {workbook: "xlsx", brief_pdf: "pdf", script: "sh"}
 
 
 def run_tab(out: Path, input: Inputs, output: Outputs, session: Session) -> None:
@@ -98,7 +97,7 @@ def run_tab(out: Path, input: Inputs, output: Outputs, session: Session) -> None
     def tables() -> ui.TagList:
         return ui.TagList(views.table(plan(), input.map()), views.changes(plan()))
 
-    for make, suffix in DOWNLOADS.items():
+    for make, (_, suffix) in DOWNLOADS.items():
         _offer(make, suffix, plan, output)
     for kind in FILES:
         _run_file(kind, folder, uploads, work, input, output)

@@ -14,6 +14,7 @@ from bstep_assets.brief.budget import budget_points, dollars, gains_and_losses
 from bstep_assets.brief.tables import grade_cell
 from bstep_assets.brief.treatment import table_note, treatment_points
 from bstep_assets.files.ledger import summary, tally
+from bstep_assets.files.questions import REPEATED
 from bstep_assets.planner import controls
 from bstep_assets.planner.maps import coloured
 from bstep_assets.planner.plan import Plan
@@ -26,6 +27,7 @@ STATIC = Path(__file__).with_name("static")
 SORTED_BY = {"grade": "chance", "current_grade": "current_ratio", "patients": "patients_at_least"}
 _templates = jinja2.Environment(loader=jinja2.FileSystemLoader(STATIC), autoescape=True, trim_blocks=True)
 _templates.globals |= {"controls": controls, "summary": summary, "tally": tally, "spans": text.year_spans}
+_templates.globals["repeated"] = REPEATED
 _templates.filters |= {"capitalised": capitalised, "masked": masked}
 _templates.tests["to_type"] = needs_typing
 

@@ -28,19 +28,18 @@ def score_backtest(
     population: pd.DataFrame,
     tables: Mapping[str, pd.DataFrame],
     left_out: Mapping[str, pd.DataFrame],
-) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each table, lead and method, and warnings. `left_out` has one more split for each source."""
+) -> pd.DataFrame:
+    """A row for each table, lead and method. `left_out` has one more split for each source."""
     own = {name: splits.merge(left_out.get(source_of(name), splits[["as_of", "fips"]])) for name in tables}
     moved = {name: cache(partial(changes_hands, own[name])) for name in tables}
-    rows, unscored = [], {name: list(LEADS) for name in tables}
+    rows = []
     for lead in LEADS:
         ratios = {name: _log_ratios(own[name], population, tables[name], lead) for name in tables}
         ratios = {name: areas for name, areas in ratios.items() if len(areas)}
+        money_lost, skill_lost = (_losses(ratios, loss) for loss in (_money_lost, _skill_lost))
         for name, areas in ratios.items():
-            unscored[name].remove(lead)
-            others = {other: each for other, each in ratios.items() if source_of(other) != source_of(name)}
-            for_money = _methods(best_power(others, _money_lost))
-            for method, column in _methods(best_power(others, _skill_lost)).items():
+            for_money = _methods(_best_power(money_lost, without=name))
+            for method, column in _methods(_best_power(skill_lost, without=name)).items():
                 # Every method is scored on the same areas, or not at all.
                 if column in areas and areas[column].notna().all():
                     row = {"dataset": name, "lead": lead, "method": method, **_scores(areas, column)}
@@ -48,15 +47,19 @@ def score_backtest(
                         row |= {k: v for k, v in _scores(areas, paid_by).items() if k.startswith("misplaced")}
                     row |= {"power": POWERS.get(column), "budget_power": POWERS.get(paid_by)}
                     rows.append(row | {"changes_hands": moved[name](paid_by)})
-    scores = pd.DataFrame(rows or _without_tables(splits))
-    return scores, _warnings(scores, unscored, sorted(set(splits["as_of"])))
+    return pd.DataFrame(rows or _without_tables(splits))
 
 
-def best_power(ratios: Mapping[str, pd.DataFrame], loss: Callable[[pd.DataFrame], pd.Series]) -> str:
-    """That with the least mean loss over the sources of tables of single counties."""
+def _losses(ratios: Mapping[str, pd.DataFrame], loss: Callable[[pd.DataFrame], pd.Series]) -> pd.DataFrame:
+    """Source x power, from the tables of single counties."""
     losses = {name: loss(areas) for name, areas in ratios.items() if (areas["counties"] == 1).all()}
-    known = pd.DataFrame(losses).T.dropna()
-    return str(known.groupby(source_of).mean().mean().idxmin()) if len(known) else USUAL_POWER
+    return pd.DataFrame(losses).T.dropna().groupby(source_of).mean()
+
+
+def _best_power(losses: pd.DataFrame, without: str) -> str:
+    """That with the least mean loss over the sources of other tables."""
+    others = losses.drop(index=source_of(without), errors="ignore")
+    return str(others.mean().idxmin()) if len(others) else USUAL_POWER
 
 
 def _skill_lost(areas: pd.DataFrame) -> pd.Series:
@@ -114,26 +117,11 @@ def _without_tables(splits: pd.DataFrame) -> list[dict[str, object]]:
     ]
 
 
-def _warnings(scores: pd.DataFrame, unscored: Mapping[str, list[int]], years: list[int]) -> list[str]:
-    warnings = [
-        f"{name} is not scored {_any_of(leads)} years ahead, as it has no two areas of one "
-        f"state that long after a year with shares ({years[0]} to {years[-1]})."
-        for name, leads in unscored.items()
-        if leads
-    ]
+def lacking_a_rival(scores: pd.DataFrame) -> list[str]:
+    """The tables on which a split by deaths is scored at fewer leads than ours."""
     rivals = scores[scores["method"] != LEFT_OUT].groupby("dataset")["method"].value_counts().unstack()
     rivals = rivals.reindex(columns=[OURS, SMOOTHED, *RAW_DEATHS])
-    if lacking := list(rivals.index[rivals.nunique(axis=1, dropna=False) > 1]):
-        warnings.append(
-            "Some splits by deaths are left out, as the data folder has no deaths for some of their years or "
-            f"states. This affects: {', '.join(lacking)}."
-        )
-    return warnings
-
-
-def _any_of(leads: list[int]) -> str:
-    is_run = len(leads) > 2 and leads[-1] - leads[0] < len(leads)
-    return f"{leads[0]} to {leads[-1]}" if is_run else " or ".join(map(str, leads))
+    return list(rivals.index[rivals.nunique(axis=1, dropna=False) > 1])
 
 
 def mean_scores(scores: pd.DataFrame) -> pd.DataFrame:

@@ -57,7 +57,7 @@ def test_shares_are_scored_and_the_last_are_the_releases(project, tmp_path):
     before = checksums(project.out / "releases")
     outcome = backtest(project, tmp_path / "tables", recorded=True)
     assert "SYNTHETIC" in outcome.stdout and "hindsight remains" in outcome.stderr
-    assert "claims is not scored 2 to 4 years ahead" in outcome.stderr
+    assert "claims is not scored 2\N{EN DASH}4 years ahead" in outcome.stderr
     past, scores = saved(project, "past_shares"), saved(project, "backtest_scores")
     assert list(past) == ["as_of", "fips", "share", "share_lower", "share_upper", "synthetic"]
     assert past.groupby(["as_of", past["fips"].str[:2]])["share"].sum().to_numpy() == pytest.approx(1)

@@ -1,4 +1,7 @@
 import io
+import shutil
+import subprocess
+import sys
 import zipfile
 
 import geopandas
@@ -119,3 +122,17 @@ def test_what_a_release_lacks_is_named(release, tmp_path):
         release.table("counties")
     with pytest.raises(BstepError, match="no release here"):
         open_release(tmp_path)
+
+
+@pytest.mark.slow
+def test_a_program_that_opens_many_releases_keeps_few_open_and_ends_quietly(small_out, tmp_path):
+    script = """
+import gc, sys, psutil, bstep_assets
+for folder in sys.argv[1:]:
+    bstep_assets.open_release(folder).regions({"35001": "one"})
+gc.collect()
+print(sum(file.path.endswith(".nc") for file in psutil.Process().open_files()))
+"""
+    copies = [shutil.copytree(small_out / "latest", tmp_path / name) for name in "abcd"]
+    ended = subprocess.run([sys.executable, "-c", script, *copies], capture_output=True, text=True)
+    assert (ended.stdout, ended.stderr) == ("2\n", "")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bstep_models.backtest.scores import score_backtest
+from bstep_models.backtest.scores import lacking_a_rival, score_backtest
 from bstep_models.backtest.splits import changes_hands, raw_deaths, splits_of
 from bstep_models.scoring import pair_with_outside, scores
 
@@ -26,8 +26,8 @@ def past():
 
 def scored(past, **tables):
     people = past.rename(columns={"as_of": "year"})
-    found, warnings = score_backtest(splits_of(past), people, tables, {})
-    return found.set_index(["dataset", "lead", "method"]).sort_index(), warnings
+    found = score_backtest(splits_of(past), people, tables, {})
+    return found.set_index(["dataset", "lead", "method"]).sort_index()
 
 
 def table(past, rate, lead):
@@ -35,7 +35,7 @@ def table(past, rate, lead):
 
 
 def test_a_split_is_scored_on_the_year_that_its_lead_reaches(past):
-    found, _ = scored(past, claims=table(past, past["share"] / past["population"], lead=2))
+    found = scored(past, claims=table(past, past["share"] / past["population"], lead=2))
     ours = found.xs(("claims", "bstep"), level=("dataset", "method"))
     assert ours.loc[2, ["skill", "misplaced_share", "coverage"]].tolist() == pytest.approx([1, 0, 1])
     assert ours["skill"].drop(2).max() < 0
@@ -50,7 +50,7 @@ def test_the_scores_are_those_of_validate(past):
     }
     estimates = past.assign(year=past["as_of"] + 1, risk_median=rates["relative_risk"], **rates)
     expected = scores(pair_with_outside(estimates.query("year <= 2020"), outside))
-    found = scored(past, claims=outside)[0].loc["claims", 1, "bstep"]
+    found = scored(past, claims=outside).loc["claims", 1, "bstep"]
     for name in ("skill", "skill_lower", "misplaced_share", "coverage", "county_years"):
         assert found[name] == pytest.approx(expected[name]), name
 
@@ -60,18 +60,19 @@ def test_the_power_is_fitted_without_the_tables_own_source(past):
         name: table(past, np.exp(power * past["log_death_ratio"]), lead=0)
         for name, power in {"claims_a": 0.4, "claims_b": 0.4, "stays": 1.1}.items()
     }
-    found = scored(past, **tables)[0].xs((0, "smoothed_deaths"), level=("lead", "method"))
+    found = scored(past, **tables).xs((0, "smoothed_deaths"), level=("lead", "method"))
     assert found["power"].tolist() == found["budget_power"].tolist() == [1.1, 1.1, 0.4]
-    alone = scored(past, stays=tables["stays"])[0]
+    alone = scored(past, stays=tables["stays"])
     assert alone.loc[("stays", 0, "smoothed_deaths"), "power"] == 0.7
 
 
-def test_a_rival_with_no_deaths_is_left_out_and_a_table_too_early_is_named(past):
+def test_a_rival_with_no_deaths_is_left_out_and_so_are_the_leads_that_a_table_does_not_reach(past):
     outside = table(past, past["share"] / past["population"], lead=0)
     without = past.assign(deaths_1_year=past["deaths_1_year"].mask(past["fips"].str.startswith("10")))
-    found, warnings = scored(without, claims=outside, early=outside.query("year == 2016"))
+    found = scored(without, claims=outside, early=outside.query("year == 2016"))
     assert "deaths_1_year" not in found.index.get_level_values("method")
-    assert "early is not scored 2 to 4 years ahead" in warnings[0] and "claims, early" in warnings[1]
+    assert found.loc["early"].index.unique("lead").tolist() == [0, 1]
+    assert lacking_a_rival(found.reset_index()) == ["claims", "early"]
 
 
 def test_money_that_changes_hands_is_weighted_by_the_states_people():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import httpx
 
-from tests.commands import COMMAND, free_port, wait_for
+from tests.commands import CLIENT, COMMAND, free_port, wait_for
 
 IS_IDLE = "![...document.querySelectorAll('.working, .shiny-busy, .recalculating')].some(e => e.offsetHeight)"
 
@@ -44,7 +44,7 @@ def planner(out, temporary, *more, **popen):
         def answers():
             assert process.poll() is None, "the planner stopped"
             with suppress(httpx.TransportError):
-                return httpx.get(served.address, timeout=60)
+                return CLIENT.get(served.address)
 
         try:
             wait_for(answers, pause=0.3)

@@ -56,13 +56,12 @@ def stored(once, request):
 
 
 @pytest.fixture
-def old(stored, tmp_path, monkeypatch):
+def old(stored, rough_figures, tmp_path, monkeypatch):
     """A copy of the released version's deployment, in the working folder."""
     monkeypatch.chdir(tmp_path)
     for name in ("data", "out"):
         shutil.copytree(stored / name, tmp_path / name, symlinks=True)
     (tmp_path / "districts.csv").write_text(released.DISTRICTS)
-    monkeypatch.setattr("bstep_assets.figures.saving.DPI", 30)
     return Project(tmp_path / "data", tmp_path / "out")
 
 
