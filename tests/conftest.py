@@ -27,10 +27,10 @@ PACKAGES = ("bstep_assets", "bstep_models", "dbt_like_sql")
 SMALL_STATES = ["10", "11", "15", "35", "54"]
 MOST_PROCESSES = 7
 # Slow without a mark of their own.
-SLOW_FILES = {"test_engines_agree.py", "test_own_inputs.py", "test_awaited_files.py", "test_state_breaks.py"}
+SLOW_FILES = {"test_own_inputs.py", "test_awaited_files.py", "test_state_breaks.py"}
 SLOW_FIXTURES = {"real_data", "readers_folder", "browser"}
 # Processes take a file at a time, in this order. One makes the small release while the others have work, and
-# the longest files do not come last.
+# the longest files do not come last. The group `pymc` spans files, as its models share compiled parts.
 FIRST_FILES = "staleness ui engines_agree dashboards properties state_exact real_data faults compatibility"
 FIRST_FILES += " simulation docs real_counties planner"
 
@@ -40,6 +40,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.name in SLOW_FILES or SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
     order = [f"test_{name}" for name in FIRST_FILES.split()]
     items.sort(key=lambda item: [*order, item.path.stem].index(item.path.stem))
 

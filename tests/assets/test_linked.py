@@ -176,6 +176,7 @@ def test_the_demo_recovers_its_undercount_from_synthetic_studies_alone(small_out
 
 
 @pytest.mark.slow
+@pytest.mark.xdist_group("pymc")
 def test_a_run_says_when_pymc_took_over(project, monkeypatch):
     monkeypatch.setitem(FEWEST_EFFECTIVE, "effective_draws", np.inf)
     assert materialise(replace(project, overrides={"linked": {"sampler": {"chains": 2}}})).success

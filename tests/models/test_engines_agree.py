@@ -12,7 +12,7 @@ from bstep_models.sampling import compile_model, sample_once
 from bstep_models.settings import SamplerSettings
 from tests.models.maps import grid_country, totals_around
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pymc")]
 
 COUNTRY = grid_country()
 DRAWS = 12_000

@@ -137,6 +137,7 @@ def test_the_fast_engines_draws_are_many_and_distinct():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("has_unknown_deaths", [False, True])
+@pytest.mark.xdist_group("pymc")
 def test_the_engines_agree(has_unknown_deaths, monkeypatch):
     """With national figures and a user's study of part of a state over three years, and then without it."""
     figures = with_variants(("low", 2015, 0.024), ("low", 2019, 0.016), ("high", 2019, 0.03))

@@ -160,6 +160,7 @@ def test_the_posterior_is_the_one_that_quadrature_gives(data, is_step):
 
 
 @pytest.mark.slow
+@pytest.mark.xdist_group("pymc")
 def test_the_tuned_model_gives_the_plain_models_posterior():
     tuned, plain = (
         fit_states(RAGGED, StateSettings(engine=engine, sampler=SamplerSettings(draws=2500)), 1, cores=2)

@@ -148,6 +148,8 @@ def test_a_dashboards_file_goes_through_its_questions_to_the_commands_results(
 def test_the_keyboard_alone_gets_there(open_tab, out, save):
     tab, path = open_tab(), save("export.csv", DASHBOARD)
     page, keys = tab.page, tab.page.keyboard
+    # Playwright does not wait until it is listening, so on a busy page a key could come first.
+    page.on("filechooser", lambda _: None)
 
     def tab_to(selector):
         for presses in count():
