@@ -31,8 +31,8 @@ SLOW_FILES = {"test_own_inputs.py", "test_awaited_files.py", "test_state_breaks.
 SLOW_FIXTURES = {"real_data", "readers_folder", "browser"}
 # Processes take a file at a time, in this order. One makes the small release while the others have work, and
 # the longest files do not come last. The group `pymc` spans files, as its models share compiled parts.
-FIRST_FILES = "staleness ui engines_agree dashboards properties state_exact real_data faults compatibility"
-FIRST_FILES += " simulation docs real_counties planner"
+FIRST_FILES = "staleness ui engines_agree dashboards properties saved_forms download_faults state_exact"
+FIRST_FILES += " real_data faults compatibility simulation docs real_counties planner"
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -49,6 +49,7 @@ def true_values(truth, frame, rows):
     )
 
 
+@pytest.mark.slow
 def test_every_file_is_read_and_labelled_synthetic(folder, sources):
     names = {path.as_posix() for path in contents(folder)} - {"SYNTHETIC.txt"}
     assert set(sources.files.file[sources.files.kind.notna() & (sources.files.rows > 0)]) == names

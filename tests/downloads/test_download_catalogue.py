@@ -35,6 +35,7 @@ def planned(tmp_path, text, encoding="utf-8"):
     return plan_downloads(load_catalogue(str(path)))
 
 
+@pytest.mark.slow
 def test_the_downloads_alone_make_a_readable_input_folder(mirror, tmp_path):
     report = fetch_sources(tmp_path, FetchOptions(mirror=mirror.url), str)
     assert set(report.table.status) == {"downloaded", "not out yet"}

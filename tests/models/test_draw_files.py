@@ -22,6 +22,7 @@ def draws():
     return xr.Dataset(variables, {"state": ["01", "02"], "year": [2023, 2024], "statistic": ["mean", "sd"]})
 
 
+@pytest.mark.slow
 def test_arviz_summarises_and_plots_a_file_that_has_constants(draws, tmp_path):
     import arviz
 

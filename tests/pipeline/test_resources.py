@@ -40,6 +40,7 @@ def after_claiming(script, **environment):
     )
 
 
+@pytest.mark.slow
 def test_the_cache_may_have_any_name_and_the_home_need_not_be_writable(tmp_path):
     cache = tmp_path / "O'Brien's \"cache\", 100% #1"
     (tmp_path / "file").touch()  # not even root can write below a file
