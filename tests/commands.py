@@ -39,14 +39,14 @@ def forgetful_instance():
     return instance
 
 
-def bstep(*arguments, fails=False, recorded=False):
+def bstep(*arguments, fails=False, recorded=False, history=None):
     """Runs a command in this process, which keeps its compiled models from one test to the next.
 
-    Unless it is `recorded`, it leaves no Dagster history.
+    If it is `recorded`, it leaves its history in the output folder. A `history` in memory is quicker.
     """
     instance = functools.cache(forgetful_instance)  # a command's jobs share their list of partitions
     unrecorded = mock.patch(
-        "bstep_assets.cli.jobs.open_instance", lambda _: contextlib.nullcontext(instance())
+        "bstep_assets.cli.jobs.open_instance", lambda _: contextlib.nullcontext(history or instance())
     )
     stdout = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)  # some commands print bytes
     stderr, status = io.StringIO(), 0

@@ -4,6 +4,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+import dagster as dg
 import pytest
 from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
@@ -108,10 +109,9 @@ def small_out(small_data, once):
 
     def fill(out):
         # Of a kept folder only the working files stay, so that unchanged steps are reused.
-        for name in ("releases", "dagster"):
-            shutil.rmtree(out / name, ignore_errors=True)
+        shutil.rmtree(out / "releases", ignore_errors=True)
         (out / "latest").unlink(missing_ok=True)
-        bstep("run", "--data", small_data, "--out", out, "--offline", recorded=True)
+        bstep("run", "--data", small_data, "--out", out, "--offline")
         share_compiled_code()
 
     return once("small_out", fill)
@@ -161,7 +161,7 @@ def copy_deployment(small_data, small_out):
 
     def copy_to(folder):
         shutil.copytree(small_data, folder / "data")
-        shutil.copytree(small_out, folder / "out", symlinks=True, ignore=shutil.ignore_patterns("dagster"))
+        shutil.copytree(small_out, folder / "out", symlinks=True)
         return Project(folder / "data", folder / "out", overrides={"operations": {"offline": True}})
 
     return copy_to
@@ -180,6 +180,12 @@ def in_process(monkeypatch):
         "bstep_assets.assets.simulation.run_locally",
         lambda study, keys, _: ((key, run_replicate(study, *key)) for key in keys),
     )
+
+
+@pytest.fixture
+def history():
+    with dg.DagsterInstance.ephemeral() as instance:
+        yield instance
 
 
 @pytest.fixture

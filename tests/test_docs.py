@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -37,10 +38,11 @@ def command_lines():
 
 
 @pytest.fixture
-def readers_folder(revised_project, tmp_path, monkeypatch):
+def readers_folder(revised_project, small_out, tmp_path, monkeypatch):
     """The working folder of someone who follows the manual, with two releases."""
     monkeypatch.chdir(tmp_path)
     project = revised_project
+    shutil.copytree(small_out / "work", project.out / "demo" / "work")  # so that the demo reuses its fits
     poverty = project.data / "census" / "poverty"
     (poverty / "synthetic_est19all.xlsx").rename(poverty / "est19all.xlsx")
     (tmp_path / "districts.csv").write_text(blocks("csv", "outputs")[0])

@@ -10,7 +10,6 @@ import pytest
 
 import bstep_assets.assets.sources as sources
 from bstep_assets import open_release
-from bstep_assets.automation.home import open_instance
 from bstep_assets.cli.jobs import run_job
 from bstep_assets.errors import BstepError
 from bstep_assets.sources import RAW_TABLES
@@ -52,10 +51,10 @@ def assert_agrees_with_the_release(past, release):
     assert (widths[0] / widths[1]).median() == pytest.approx(1, abs=0.05)
 
 
-def test_shares_are_scored_and_the_last_are_the_releases(project, tmp_path):
+def test_shares_are_scored_and_the_last_are_the_releases(project, history, tmp_path):
     write_outside_tables(project, tmp_path / "tables", ["claims", "stays", "visits"], years=(2023, 2024))
     before = checksums(project.out / "releases")
-    outcome = backtest(project, tmp_path / "tables", recorded=True)
+    outcome = backtest(project, tmp_path / "tables", history=history)
     assert "SYNTHETIC" in outcome.stdout and "hindsight remains" in outcome.stderr
     assert "claims is not scored 2\N{EN DASH}4 years ahead" in outcome.stderr
     past, scores = saved(project, "past_shares"), saved(project, "backtest_scores")
@@ -67,11 +66,8 @@ def test_shares_are_scored_and_the_last_are_the_releases(project, tmp_path):
     assert len(skill) == 6 and skill["bstep_left_out"] > 0.7 > skill.drop("bstep_left_out").max()
     assert checksums(project.out / "releases") == before
     assert (project.out / "backtest" / "backtest_scores.png").stat().st_size
-    with open_instance(project) as instance:
-        in_the_grid = instance.get_materialized_partitions(dg.AssetKey("past_shares"))
-        assert (
-            in_the_grid == set(instance.get_dynamic_partitions("past_years")) == set(map(str, past["as_of"]))
-        )
+    in_the_grid = history.get_materialized_partitions(dg.AssetKey("past_shares"))
+    assert in_the_grid == set(history.get_dynamic_partitions("past_years")) == set(map(str, past["as_of"]))
 
     (project.work / "past_shares" / "2024.parquet").write_text("cut off")
     only_2023 = {"dagster/partition": "2023"}

@@ -55,11 +55,13 @@ def test_a_survey_that_is_withdrawn_gives_a_second_release_with_revisions(real_d
     first = open_release(out)
     before = checksums(first.path)
 
-    bstep("run", "--data", data, "--out", out, "--offline")
+    (tmp_path / "quick.toml").write_text("draws = 200")
+    bstep("run", "--data", data, "--out", out, "--offline", "--config", tmp_path / "quick.toml")
     second = open_release(out)
     assert checksums(first.path) == before
     assert second.manifest["previous"] == first.path.name
-    assert second.table("input_changes")["change"].tolist() == ["removed"] * 4
+    changes = second.table("input_changes").groupby("kind")
+    assert changes["change"].agg(list).to_dict() == {"file": ["removed"] * 4, "setting": ["changed"]}
     assert set(second.table("revisions")["scale"]) == {"nation", "state", "county"}
     bases = [release.table("national_estimates")["basis"].iloc[-2] for release in (first, second)]
     assert bases == ["surveyed", "projected"]

@@ -166,7 +166,8 @@ def resumed_run(ui, terminated_run):
     run = ended(ui.instance, re_execute(ui, terminated_run))
     ui.page.goto(f"{ui.address}/runs/{run.run_id}?levels=info")
     ui.page.get_by_text("publishing").wait_for()
-    ui.page.mouse.move(300, 347)  # drags the divider, so that more of the timeline shows
+    # Drags the divider above the log, so that more of the timeline shows.
+    ui.page.mouse.move(300, ui.page.get_by_role("button", name="stdout").bounding_box()["y"] - 13)
     ui.page.mouse.down()
     ui.page.mouse.move(300, 610, steps=4)
     ui.page.mouse.up()

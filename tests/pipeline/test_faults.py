@@ -8,7 +8,6 @@ import subprocess
 import sys
 from functools import partial
 
-import pandas as pd
 import pytest
 
 from bstep_assets import open_release
@@ -31,18 +30,20 @@ NEW_SEED = ("--seed", "3")
 pytestmark = pytest.mark.slow
 
 
+def run_again(project):
+    has_history = (project.out / "dagster").exists()  # which the fault may have harmed too
+    assert "Published release 0002" in bstep(*run_arguments(project), recorded=has_history).stdout
+
+
 @pytest.fixture
 def survives(project):
     """Call it after the fault."""
     first = open_release(project.out).path
     before = checksums(first)
 
-    def check(*options):
+    def check(recover=run_again):
         assert open_release(project.out).path == first
-        has_history = (project.out / "dagster").exists()  # which the fault may have harmed too
-        assert (
-            "Published release 0002" in bstep(*run_arguments(project), *options, recorded=has_history).stdout
-        )
+        recover(project)
         assert_whole(project.out / "latest")
         assert checksums(first) == before
         assert not [path.name for path in project.work.glob(".*.part*")]
@@ -103,13 +104,22 @@ def kill_while_publishing(project):
     assert (project.out / "releases" / ".building").exists()
 
 
-def test_a_run_that_is_stopped_at_each_stage_in_turn(project, survives):
+def two_runs_at_once_publish_one_release(project):
+    runs = [start(project, *NEW_SEED), start(project, *NEW_SEED)]
+    outputs = [run.communicate() for run in runs]
+    assert [run.returncode for run in runs] == [0, 0], outputs
+    idle, published = sorted(stdout.strip() for stdout, _ in outputs)
+    assert idle.startswith("Nothing") and published.startswith("Published release 0002")
+    assert release_count(project) == 2
+
+
+def test_a_run_that_is_stopped_at_each_stage_in_turn_and_then_started_twice_at_once(project, survives):
     """Each run must get past the stage at which the one before it was stopped."""
     for stop in (kill_while_loading, interrupt_while_sampling, kill_while_sampling, kill_while_publishing):
         stop(project)
-    survives(*NEW_SEED)
+    survives(two_runs_at_once_publish_one_release)
     with open_instance(project) as instance:
-        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", *["FAILURE"] * 4]
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS"] * 2 + ["FAILURE"] * 4
 
 
 def test_killed_between_the_rename_and_the_link(project, survives, monkeypatch):
@@ -124,8 +134,8 @@ def full_disk(*_, **__):
     raise OSError(errno.ENOSPC, "No space left on device")
 
 
-def test_writes_that_fail_part_way(project, survives):
-    """The limits stop Dagster's own database, the warehouse and the draws in turn."""
+def test_writes_that_fail_part_way(project, survives, monkeypatch):
+    """The limits stop Dagster's own database, the warehouse and the draws, and then publishing fails."""
     for limit in (10_000, 1_000_000, 12_000_000):
         process = start(
             project, preexec_fn=partial(resource.setrlimit, resource.RLIMIT_FSIZE, (limit, limit))
@@ -134,24 +144,11 @@ def test_writes_that_fail_part_way(project, survives):
         assert process.returncode == 1 and "free space" in stderr, (limit, stderr)
         assert "Traceback" not in stderr and "Stack Trace" not in stderr
     assert "drawing" in stderr
-    survives()
-
-
-def test_a_full_disk_while_publishing(project, survives, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(pd.DataFrame, "to_parquet", full_disk)
-        assert "No space left" in bstep(*run_arguments(project), fails=True).stderr
+        patch.setattr("bstep_assets.releases.publication.write_csv_files", full_disk)
+        stderr = bstep(*run_arguments(project), fails=True).stderr
+    assert "publishing" in stderr and "No space left" in stderr
     survives()
-
-
-def test_two_runs_at_once_publish_one_release(project):
-    drop_newest_poverty_file(project)
-    runs = [start(project), start(project)]
-    outputs = [run.communicate() for run in runs]
-    assert [run.returncode for run in runs] == [0, 0], outputs
-    assert sorted(stdout.split()[0] for stdout, _ in outputs) == ["Nothing", "Published"]
-    assert release_count(project) == 2
-    assert_whole(project.out / "latest")
 
 
 def hold_open(database):

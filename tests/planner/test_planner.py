@@ -49,7 +49,7 @@ HANDSHAKE["Sec-WebSocket-Key"] = base64.b64encode(b"0123456789abcdef").decode()
 @pytest.fixture(scope="module")
 def out(small_out, tmp_path_factory):
     folder = tmp_path_factory.mktemp("planner") / "out"
-    shutil.copytree(small_out, folder, symlinks=True, ignore=shutil.ignore_patterns("dagster", "work"))
+    shutil.copytree(small_out, folder, symlinks=True, ignore=shutil.ignore_patterns("work"))
     (folder / "synthetic_regions.csv").write_text("county,region\nTaos,North\nMora,North\nLuna,South\n")
     (folder / "synthetic_patients.csv").write_text("county,year,patients\nTaos,2022,300\nLuna,2022,<11\n")
     (folder / "synthetic_formula.csv").write_text("county,amount\nTaos,300\nLuna,200\nEddy,900\n")

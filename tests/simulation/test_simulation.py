@@ -68,8 +68,8 @@ def test_one_replicate_again_gives_the_same_result_whatever_the_seed(project, in
 
 
 @pytest.mark.slow
-def test_replicates_of_other_inputs_or_settings_are_never_mixed_in(project, in_process):
-    bstep(*simulate(project, 2), recorded=True)
+def test_replicates_of_other_inputs_or_settings_are_never_mixed_in(project, in_process, history):
+    bstep(*simulate(project, 2), history=history)
     bstep(*run_arguments(project))
     assert len(open_release(project.out).table("simulation_metrics")) == 4
 
@@ -81,7 +81,7 @@ def test_replicates_of_other_inputs_or_settings_are_never_mixed_in(project, in_p
     other = project.with_overrides({"county": {"walk_scale": 0.1}})
     assert ReplicateStore(project.out, load_study(other)[1]).summarise(2)[0] == {}
     drop_newest_poverty_file(project)
-    warned = bstep(*run_arguments(project), recorded=True).stderr
+    warned = bstep(*run_arguments(project), history=history).stderr
     assert "2 partitions of simulation_replicate show as materialised but are not used" in warned
     manifest = open_release(project.out).manifest
     assert "simulation_metrics" not in manifest["tables"]

@@ -1,5 +1,6 @@
 """The real public files, against figures that their publishers state."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -18,8 +19,10 @@ pytestmark = pytest.mark.real_data
 
 
 @pytest.fixture(scope="module")
-def sources(real_data):
-    return load_folder(real_data / "sources", SourceOptions())
+def sources(real_data, real_out, tmp_path_factory):
+    """What the run on these files read is not read again."""
+    parsed = shutil.copytree(real_out / "work" / "parsed", tmp_path_factory.mktemp("real") / "parsed")
+    return load_folder(real_data / "sources", SourceOptions(), parsed)
 
 
 def test_everything_is_recognised(sources):
