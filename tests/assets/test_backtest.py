@@ -1,6 +1,7 @@
 """Past shares know nothing of later years, and the last of them are the release's."""
 
 import shutil
+from contextlib import nullcontext
 from dataclasses import replace
 
 import dagster as dg
@@ -51,7 +52,7 @@ def assert_agrees_with_the_release(past, release):
     assert (widths[0] / widths[1]).median() == pytest.approx(1, abs=0.05)
 
 
-def test_shares_are_scored_and_the_last_are_the_releases(project, history, tmp_path):
+def test_shares_are_scored_and_the_last_are_the_releases(project, history, tmp_path, monkeypatch):
     write_outside_tables(project, tmp_path / "tables", ["claims", "stays", "visits"], years=(2023, 2024))
     before = checksums(project.out / "releases")
     outcome = backtest(project, tmp_path / "tables", history=history)
@@ -69,6 +70,7 @@ def test_shares_are_scored_and_the_last_are_the_releases(project, history, tmp_p
     in_the_grid = history.get_materialized_partitions(dg.AssetKey("past_shares"))
     assert in_the_grid == set(history.get_dynamic_partitions("past_years")) == set(map(str, past["as_of"]))
 
+    monkeypatch.setattr("bstep_assets.cli.jobs.open_instance", lambda _: nullcontext(history))
     (project.work / "past_shares" / "2024.parquet").write_text("cut off")
     only_2023 = {"dagster/partition": "2023"}
     late = project.with_overrides({"backtest": {"first_year": YEAR}})
