@@ -2,6 +2,7 @@ import gc
 import os
 import shutil
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import dagster as dg
@@ -18,6 +19,9 @@ from tests.browser import browser_page
 from tests.commands import bstep, run_arguments
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+# The tests' processes compile the state model once between them. Numba fixes the folder at import.
+os.environ["NUMBA_CACHE_DIR"] = TESTS_COMPILED = str(cache_folder() / "compile-tests")
+import_module("bstep_models.state.density")
 gc.set_threshold(50_000)  # as the command does
 # Runs flush every file and every event to the disk, which in memory takes no time.
 if Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free > 12e9:
@@ -66,7 +70,7 @@ def once(tmp_path_factory):
     root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
     root = Path(os.environ.get("BSTEP_TEST_KEEP", root)).absolute()
     files = [path for package in PACKAGES for path in sorted((REPOSITORY / package).rglob("*.*"))]
-    # Numba's files appear in __pycache__ during a run, and each process must find the same version.
+    # Files appear in __pycache__ during a run, and each process must find the same version.
     all_code = digest([checksum(path) for path in files if path.parent.name != "__pycache__"])
 
     def filled(name, fill, version=all_code):
@@ -147,12 +151,11 @@ def small(small_out):
 
 def share_compiled_code():
     """Each process that a test starts takes a compile folder of its own, and would compile again."""
-    own = Path(claim_compile_folder().lock_file)
+    lock, unfinished = Path(claim_compile_folder().lock_file).name, shutil.ignore_patterns("*.tmp.*")
     for number in range(MOST_PROCESSES):
         spare = cache_folder() / f"compile-{number}"
-        if spare != own.parent and (own.parent / "numba").exists():
-            with suppress(Timeout), FileLock(spare / own.name, timeout=0):
-                shutil.copytree(own.parent / "numba", spare / "numba", dirs_exist_ok=True)
+        with suppress(Timeout), FileLock(spare / lock, timeout=0):
+            shutil.copytree(TESTS_COMPILED, spare / "numba", ignore=unfinished, dirs_exist_ok=True)
 
 
 @pytest.fixture(scope="session")

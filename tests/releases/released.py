@@ -1,5 +1,6 @@
 """Run as a script under a released version's code: fills a folder as that version's user would have."""
 
+import gc
 import inspect
 import json
 import sys
@@ -83,4 +84,5 @@ def main(folder, states):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # as the command does
     main(Path(sys.argv[1]), sys.argv[2:])
