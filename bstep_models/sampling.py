@@ -1,5 +1,6 @@
 """NUTS by nutpie, repeated with more effort until it converges."""
 
+import ctypes
 import logging
 import warnings
 from collections.abc import Callable, Mapping
@@ -31,9 +32,15 @@ def from_density(density: Callable[[Array], tuple[float, Array]], size: int) -> 
     """A model that is only a log density with its gradient. Its one variable is `point`."""
     from nutpie.compiled_pyfunc import from_pyfunc  # not public, and used only here
 
+    def for_one_chain() -> Callable[[Array], tuple[float, Array]]:
+        # Chains run in Rust's threads. Unless such a thread holds on to its Python state, Python makes and
+        # discards one at every call of the density, which takes a third of a small fit's time.
+        ctypes.pythonapi.PyGILState_Ensure()
+        return density
+
     return from_pyfunc(
         size,
-        make_logp_fn=lambda: density,
+        make_logp_fn=for_one_chain,
         make_expand_fn=lambda *_: lambda point: {"point": np.array(point)},
         expanded_dtypes=[np.dtype("float64")],
         expanded_shapes=[(size,)],
