@@ -49,7 +49,7 @@ def treatment_map(brief: Brief, treatment: Treatment) -> RatioMap:
 def money_map(brief: Brief) -> RatioMap:
     areas = brief.areas
     return RatioMap(
-        "Money for each resident",
+        "Money for each person at risk",
         f"Each {brief.unit}'s money for each person at risk, over the state's: 2 is twice as much.",
         areas["amount"] / (areas["population_share"] * areas["amount"].sum()),
         "less than the state",

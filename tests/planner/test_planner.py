@@ -129,7 +129,7 @@ def test_a_dashboards_file_goes_through_its_questions_to_the_commands_results(
     tab.sees("of the money moves")
     for subject, heading in {
         "Share in": "Where the share",
-        "Money": "each resident",
+        "Money": "Money for each person",
         "Gains": "Who gains",
     }.items():
         tab.page.locator("#map").get_by_label(subject).check()
