@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
-from functools import lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -93,21 +93,20 @@ class Warehouse:
         return stamp.metadata["checksum"] == (self._checksums.get(asset) or self.checksum(asset, stamp.files))
 
     def stamps(self) -> dict[str, Stamp]:
+        return dict(self._stamps)
+
+    @cached_property
+    def _stamps(self) -> dict[str, Stamp]:
         rows = self.connection.execute("select asset, stamp from bstep_stamps").fetchall()
-        return {asset: _parse_stamp(stamp) for asset, stamp in rows}
+        return {asset: Stamp(**json.loads(text)) for asset, text in rows}
 
     def set_stamp(self, asset: str, stamp: Stamp | None) -> None:
+        self._stamps.pop(asset, None)
         self.connection.execute("delete from bstep_stamps where asset = ?", [asset])
         if stamp:
-            self.connection.execute(
-                "insert into bstep_stamps values (?, ?)", [asset, json.dumps(asdict(stamp))]
-            )
-
-
-@lru_cache(maxsize=500)
-def _parse_stamp(text: str) -> Stamp:
-    """Every step reads every stamp."""
-    return Stamp(**json.loads(text))
+            text = json.dumps(asdict(stamp))
+            self.connection.execute("insert into bstep_stamps values (?, ?)", [asset, text])
+            self._stamps[asset] = Stamp(**json.loads(text))  # as the next run will read it
 
 
 def frame_version(frame: pd.DataFrame) -> str:
