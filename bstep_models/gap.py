@@ -7,7 +7,8 @@ are told apart by their covariances: need's is that of the draws, and the share'
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, stats
+import scipy
+from scipy import linalg
 from scipy.special import softmax
 from threadpoolctl import threadpool_limits
 
@@ -152,7 +153,7 @@ class _Counted:
         numbers do not depend on the counts, so that two files differ by their counts and little by chance.
         """
         rng, (medians, spreads) = named_stream(seed, "counted"), np.transpose(list(SCALES.values()))
-        normal = stats.qmc.MultivariateNormalQMC(np.zeros(len(SCALES) + 1), rng=rng).random(SAMPLES)
+        normal = scipy.stats.qmc.MultivariateNormalQMC(np.zeros(len(SCALES) + 1), rng=rng).random(SAMPLES)
         samples = list(zip(medians * np.exp(spreads * normal[:, 1:]), SLOPE_SD * normal[:, 0], strict=True))
         noise, quantiles = rng.normal(size=self.errors.shape), rng.random(self.errors.shape)
         draws, likelihood = self.errors.shape[1], softmax([self._log_likelihood(*each) for each in samples])
@@ -206,7 +207,7 @@ class _Counted:
             self.fewest[hidden, None],
             self.most[hidden, None],
         )
-        counts = stats.nbinom(size, size / (size + self.expected[hidden, None]))
+        counts = scipy.stats.nbinom(size, size / (size + self.expected[hidden, None]))
         below, inside = counts.cdf(low - 1), counts.cdf(high) - counts.cdf(low - 1)
         patients[hidden] = counts.ppf(below + inside * quantiles[hidden]).clip(low, high)
         return patients

@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 from contextlib import suppress
@@ -12,17 +11,18 @@ from threadpoolctl import threadpool_limits
 
 from bstep_assets.pipeline.versions import code_version
 from bstep_assets.storage.cache_folder import cache_folder
-from bstep_assets.storage.compile_folders import claim_compile_folder
+from bstep_assets.storage.compile_folders import IN_USE, claim_compile_folder
 from bstep_assets.storage.files import checksum, digest
+from bstep_assets.storage.garbage import collect_garbage_seldom
 from bstep_models.simulation.replicate import run_replicate
 from tests.browser import browser_page
 from tests.commands import bstep, run_arguments
 
+collect_garbage_seldom()
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 # The tests' processes compile the state model once between them. Numba fixes the folder at import.
 os.environ["NUMBA_CACHE_DIR"] = TESTS_COMPILED = str(cache_folder() / "compile-tests")
 import_module("bstep_models.state.density")
-gc.set_threshold(50_000)  # as the command does
 # Runs flush every file and every event to the disk, which in memory takes no time.
 if Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free > 12e9:
     os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
@@ -151,10 +151,10 @@ def small(small_out):
 
 def share_compiled_code():
     """Each process that a test starts takes a compile folder of its own, and would compile again."""
-    lock, unfinished = Path(claim_compile_folder().lock_file).name, shutil.ignore_patterns("*.tmp.*")
+    unfinished = shutil.ignore_patterns("*.tmp.*")
     for number in range(MOST_PROCESSES):
         spare = cache_folder() / f"compile-{number}"
-        with suppress(Timeout), FileLock(spare / lock, timeout=0):
+        with suppress(Timeout), FileLock(spare / IN_USE, timeout=0):
             shutil.copytree(TESTS_COMPILED, spare / "numba", ignore=unfinished, dirs_exist_ok=True)
 
 

@@ -1,7 +1,5 @@
 """The `bstep` command. Each subcommand imports what it needs when it runs, so that start-up is quick."""
 
-import atexit
-import gc
 import os
 import sys
 import warnings
@@ -24,6 +22,7 @@ from bstep_assets.cli.ui import ui
 from bstep_assets.cli.validate import validate
 from bstep_assets.errors import BstepError, BstepWarning, storage_message
 from bstep_assets.files.questions import Refusal
+from bstep_assets.storage.garbage import collect_garbage_seldom
 
 
 @click.group(
@@ -58,9 +57,7 @@ def bstep(context: click.Context) -> None:
 
 def main() -> None:
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
-    # Python would search the libraries' millions of objects for garbage many times a run, and again at exit.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    collect_garbage_seldom()
     try:
         bstep()
     except BstepError as error:

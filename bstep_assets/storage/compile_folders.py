@@ -10,6 +10,8 @@ from filelock import FileLock, Timeout
 
 from bstep_assets.storage.cache_folder import cache_folder
 
+IN_USE = "in-use.lock"
+
 
 @cache
 def claim_compile_folder() -> FileLock:
@@ -20,7 +22,7 @@ def claim_compile_folder() -> FileLock:
     for number in count():
         folder = cache_folder() / f"compile-{number}"
         folder.mkdir(exist_ok=True)
-        lock = FileLock(folder / "in-use.lock", thread_local=False)
+        lock = FileLock(folder / IN_USE, thread_local=False)
         try:
             lock.acquire(timeout=0)
         except Timeout:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.stats import linregress
+import scipy
 
 from bstep_models.calibration.sources import TableFit
 from bstep_models.scoring import FEWEST_STATES_TO_RESAMPLE, state_levels
@@ -22,7 +22,7 @@ def fit_between_states(fits: Sequence[TableFit], deaths: pd.Series) -> pd.DataFr
         levels = state_levels(fit.state_levels, ["observed_level"])["observed_level"]
         both = pd.concat({"level": levels, "deaths": deaths}, axis=1).dropna()
         if len(both) >= FEWEST_STATES_TO_RESAMPLE:
-            line = linregress(both["deaths"], both["level"])
+            line = scipy.stats.linregress(both["deaths"], both["level"])
             residual_sd = (both["level"] - line.slope * both["deaths"]).std(ddof=2)
             rows.append((fit.source, len(both), line.slope, residual_sd))
     return (

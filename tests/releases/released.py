@@ -1,6 +1,5 @@
 """Run as a script under a released version's code: fills a folder as that version's user would have."""
 
-import gc
 import inspect
 import json
 import sys
@@ -84,5 +83,4 @@ def main(folder, states):
 
 
 if __name__ == "__main__":
-    gc.set_threshold(50_000)  # as the command does
     main(Path(sys.argv[1]), sys.argv[2:])

@@ -1,5 +1,6 @@
 """What the released versions stored and promised still works. Their code comes from git's history."""
 
+import gc
 import json
 import os
 import shutil
@@ -44,7 +45,10 @@ def stored(once, request):
         folder.mkdir()
         subprocess.run([*git, "archive", "--output", folder / "code.tar", commit], check=True)
         subprocess.run(["tar", "-xf", "code.tar"], cwd=folder, check=True)
-        command = [sys.executable, released.__file__, folder, *SMALL_STATES]
+        # The old code collects garbage as seldom as this process does, from its first import.
+        script = f"import gc, runpy; gc.set_threshold{gc.get_threshold()}"
+        script += f"; runpy.run_path({released.__file__!r}, run_name='__main__')"
+        command = [sys.executable, "-c", script, folder, *SMALL_STATES]
         # Version 0.1 leaves what it reads in its cache, so only compiled code is shared with other tests.
         (cache := folder / "cache").mkdir()
         for compiled in cache_folder().glob("compile-*"):
