@@ -39,19 +39,23 @@ def forgetful_instance():
     return instance
 
 
+def recording_in(history=None):
+    """Jobs that are run within it use this instance, or a forgetful one, and not the output folder's."""
+    instance = functools.cache(forgetful_instance)  # a command's jobs share their list of partitions
+    return mock.patch(
+        "bstep_assets.cli.jobs.open_instance", lambda _: contextlib.nullcontext(history or instance())
+    )
+
+
 def bstep(*arguments, fails=False, recorded=False, history=None):
     """Runs a command in this process, which keeps its compiled models from one test to the next.
 
     If it is `recorded`, it leaves its history in the output folder. A `history` in memory is quicker.
     """
-    instance = functools.cache(forgetful_instance)  # a command's jobs share their list of partitions
-    unrecorded = mock.patch(
-        "bstep_assets.cli.jobs.open_instance", lambda _: contextlib.nullcontext(history or instance())
-    )
     stdout = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)  # some commands print bytes
     stderr, status = io.StringIO(), 0
     with (
-        contextlib.nullcontext() if recorded else unrecorded,
+        contextlib.nullcontext() if recorded else recording_in(history),
         mock.patch.object(sys, "argv", ["bstep", *map(str, arguments)]),
         contextlib.redirect_stdout(stdout),
         contextlib.redirect_stderr(stderr),

@@ -1,7 +1,6 @@
 """Past shares know nothing of later years, and the last of them are the release's."""
 
 import shutil
-from contextlib import nullcontext
 from dataclasses import replace
 
 import dagster as dg
@@ -15,7 +14,7 @@ from bstep_assets.cli.jobs import run_job
 from bstep_assets.errors import BstepError
 from bstep_assets.sources import RAW_TABLES
 from tests.assets.test_calibrate import write_outside_tables
-from tests.commands import bstep
+from tests.commands import bstep, recording_in
 from tests.pipeline.helpers import checksums
 
 pytestmark = pytest.mark.slow
@@ -52,7 +51,7 @@ def assert_agrees_with_the_release(past, release):
     assert (widths[0] / widths[1]).median() == pytest.approx(1, abs=0.05)
 
 
-def test_shares_are_scored_and_the_last_are_the_releases(project, history, tmp_path, monkeypatch):
+def test_shares_are_scored_and_the_last_are_the_releases(project, history, tmp_path):
     write_outside_tables(project, tmp_path / "tables", ["claims", "stays", "visits"], years=(2023, 2024))
     before = checksums(project.out / "releases")
     outcome = backtest(project, tmp_path / "tables", history=history)
@@ -70,16 +69,18 @@ def test_shares_are_scored_and_the_last_are_the_releases(project, history, tmp_p
     in_the_grid = history.get_materialized_partitions(dg.AssetKey("past_shares"))
     assert in_the_grid == set(history.get_dynamic_partitions("past_years")) == set(map(str, past["as_of"]))
 
-    monkeypatch.setattr("bstep_assets.cli.jobs.open_instance", lambda _: nullcontext(history))
     (project.work / "past_shares" / "2024.parquet").write_text("cut off")
-    only_2023 = {"dagster/partition": "2023"}
-    late = project.with_overrides({"backtest": {"first_year": YEAR}})
-    [check] = run_job(late, "backtest", only_2023).get_asset_check_evaluations()
+
+    @recording_in(history)
+    def only_2023(**settings):
+        return run_job(project.with_overrides(settings), "backtest", {"dagster/partition": "2023"})
+
+    [check] = only_2023(backtest={"first_year": YEAR}).get_asset_check_evaluations()
     assert not check.passed and "leave out 2024" in check.description
     with pytest.raises(BstepError, match="not for 2023"):
-        run_job(project.with_overrides({"backtest": {"first_year": 2024}}), "backtest", only_2023)
+        only_2023(backtest={"first_year": 2024})
     with pytest.raises(BstepError, match="learns from the state model"):
-        run_job(late.with_overrides({"preset": "paper"}), "backtest", only_2023)
+        only_2023(backtest={"first_year": YEAR}, preset="paper")
 
 
 def with_later_years_changed(read):

@@ -19,7 +19,7 @@ from bstep_models.calibration.calibrate import calibrate, prior_estimates
 from bstep_models.calibration.scales import UnitField
 from bstep_models.scoring import pair_with_outside, scores
 from tests.assets.test_backtest import assert_agrees_with_the_release
-from tests.commands import bstep
+from tests.commands import bstep, recording_in
 from tests.test_docs import blocks
 
 pytestmark = pytest.mark.real_data
@@ -48,6 +48,12 @@ def working_copy(real_out, tmp_path):
     shutil.copytree(real_out / "work", tmp_path / "out" / "work")
     yield tmp_path / "out"
     shutil.rmtree(tmp_path / "out")
+
+
+def prepared_study(project):
+    with recording_in():
+        run_job(project, "prepare_simulation")
+    return load_study(project)[0]
 
 
 def mean_skill(estimates, tables):
@@ -102,8 +108,7 @@ def test_the_prior_of_deaths_is_what_calibrate_gives_when_it_stands_in(real_data
     project = Project(
         real_data / "sources", working_copy, None, {"operations": {"offline": True}, "covariates": chosen}
     )
-    run_job(project, "prepare_simulation")
-    study, _ = load_study(project)
+    study = prepared_study(project)
     measured = calibrate(study.country, outside, study.county).settings["coefficients"]
     assert measured[0] == study.county.coefficients[0].model_dump()
     assert measured[0]["covariate"] == "deaths"
@@ -131,8 +136,7 @@ def test_virginias_cities_do_not_crowd_the_highest_relative_risks(real_out):
 def test_the_downloadable_files_alone_do_as_well(real_data, real_out, working_copy, tmp_path, seven_tables):
     shutil.copytree(real_data / "sources", tmp_path / "data", ignore=NEEDS_A_BROWSER)
     project = Project(tmp_path / "data", working_copy, None, {"operations": {"offline": True}})
-    run_job(project, "prepare_simulation")
-    study, _ = load_study(project)
+    study = prepared_study(project)
     assert study.country.covariate_names == ("disability", "overdose_deaths", "poverty", "rurality")
     estimates = prior_estimates(study.country, UnitField.of(study.country), study.county)
     assert (

@@ -1,14 +1,13 @@
 """The real public files."""
 
 import shutil
-from unittest import mock
 
 import numpy as np
 import pytest
 
 from benchmarks.chlamydia import split_chlamydia
 from bstep_assets import open_release
-from tests.commands import bstep, forgetful_instance
+from tests.commands import bstep, recording_in
 from tests.pipeline.helpers import checksums, query
 
 pytestmark = pytest.mark.real_data
@@ -96,7 +95,7 @@ def test_the_papers_preset_converges(real_data, real_out, tmp_path):
 
 def test_another_outcome_is_split_with_no_code_change(real_data, real_out, tmp_path):
     spare_the_reading(real_out, tmp_path / "chlamydia_out")
-    with mock.patch("bstep_assets.cli.jobs.open_instance", lambda _: forgetful_instance()):
+    with recording_in():
         scores = split_chlamydia(
             real_data / "sources", real_data / "validation", tmp_path, draws=200, first_year=2017
         )

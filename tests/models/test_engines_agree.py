@@ -54,7 +54,7 @@ def joint_model(model):
     regional = (vectors * values @ vectors.T)[:8, :8]
     regional += regional.mean() - regional.mean(axis=0) - regional.mean(axis=1, keepdims=True)
     bias_root = np.linalg.cholesky(0.75 * regional / np.diag(regional).mean() + 0.25 * np.eye(8))
-    with pm.Model() as joint:
+    with pm.Model(check_bounds=False) as joint:
         coefficients = pm.Normal("coefficients", model.fixed_mean[1:], model.fixed_sd[1:], shape=(2, 2))
         lasting = (
             pm.Normal("states", pm.Normal("intercept", -5, 3), state_sd, shape=4)[COUNTRY.state_index]
@@ -76,10 +76,10 @@ def joint_model(model):
         )
         signal += model.country.covariates[:8].mean(axis=1) @ pm.Normal("slant", 0, model.fixed_sd[1:])
         signal -= signal.mean()  # each level takes up the mean, and NUTS moves more freely
-        for name, observed in PROXIES.items():
-            mean = pm.Normal(f"loading {name}", 1, 0.5) * signal + pm.Normal(f"level {name}", 0, LEVEL_SD)
-            noise = pm.LogNormal(f"noise {name}", np.log(0.3), 0.7)
-            pm.Normal(name, mean, pt.sqrt(0.1**2 + noise**2), observed=observed)
+        each = {"shape": (len(PROXIES), 1)}
+        mean = pm.Normal("loading", 1, 0.5, **each) * signal + pm.Normal("level", 0, LEVEL_SD, **each)
+        noise = pm.LogNormal("noise", np.log(0.3), 0.7, **each)
+        pm.Normal("proxies", mean, pt.sqrt(0.1**2 + noise**2), observed=list(PROXIES.values()))
     return joint
 
 
