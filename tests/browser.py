@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 import pytest
 
+# The first has none of the browser's own windows, which take time to draw although nobody sees them.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 QUIET_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -18,7 +20,7 @@ QUIET_FLAGS = [
 
 def find_chromium():
     named = os.environ.get("BSTEP_CHROMIUM")
-    found = shutil.which(named) if named else shutil.which("chromium") or shutil.which("chromium-browser")
+    found = next(filter(None, map(shutil.which, [named] if named else PROGRAMS)), None)
     if not found:
         pytest.skip("there is no Chromium: put chromium on PATH, or set BSTEP_CHROMIUM to its program")
     return found
