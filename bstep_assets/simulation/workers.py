@@ -14,7 +14,6 @@ from threadpoolctl import threadpool_limits
 from bstep_assets.errors import BstepError
 from bstep_assets.simulation.inputs import replicate_code_version
 from bstep_assets.storage.compile_folders import claim_compile_folder
-from bstep_assets.storage.garbage import collect_garbage_seldom
 from bstep_models.simulation.replicate import Study, run_replicate
 
 Key = tuple[str, int]
@@ -84,6 +83,5 @@ def _start_worker() -> None:
             parent.join()
             os._exit(1)
 
-    collect_garbage_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and the run ends this one
     threading.Thread(target=exit_with_parent, daemon=True).start()
