@@ -120,13 +120,12 @@ def load_raw_tables(
 
     origin = pd.DataFrame({"origin": ["synthetic" if sources.synthetic else "real"]})
     tables = sources.tables | {"source_files": sources.files, "data_origin": origin, "raw_states": STATES}
-    warehouse.connection.begin()
-    loaded = {
-        name: _load(warehouse, name, frame, sources.warnings if name == "source_files" else [])
-        for name, frame in tables.items()
-    }
-    warehouse.set_stamp("source_files", replace(loaded["source_files"][0], recipe=recipe))
-    warehouse.connection.commit()
+    with warehouse.transaction():
+        loaded = {
+            name: _load(warehouse, name, frame, sources.warnings if name == "source_files" else [])
+            for name, frame in tables.items()
+        }
+        warehouse.set_stamp("source_files", replace(loaded["source_files"][0], recipe=recipe))
     return loaded
 
 

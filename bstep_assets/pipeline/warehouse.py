@@ -2,9 +2,8 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +39,7 @@ class Warehouse:
         # Most results are read by several steps, and nothing else can write while a run holds the lock.
         self._frames: dict[str, pd.DataFrame] = {}
         self._checksums: dict[str, str] = {}
+        self._stamps: dict[str, Stamp] = {}
 
     def query(self, sql: str) -> pd.DataFrame:
         return self.connection.execute(sql).df()
@@ -56,6 +56,19 @@ class Warehouse:
             self.connection.register("incoming", frame)
         self.connection.execute(f"create or replace table {name} as {select}")
         self.connection.unregister("incoming")
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Stores all of the block's writes or none. Later steps must not remember any that were undone."""
+        self.connection.begin()
+        try:
+            yield
+            self.connection.commit()
+        except BaseException:
+            self._frames, self._checksums, self._stamps = {}, {}, {}
+            with suppress(duckdb.Error):  # a commit that fails has rolled back already
+                self.connection.rollback()
+            raise
 
     @contextmanager
     def scratch(self, name: str, conditions: Mapping[str, str]) -> Iterator["Warehouse"]:
@@ -93,14 +106,13 @@ class Warehouse:
         return stamp.metadata["checksum"] == (self._checksums.get(asset) or self.checksum(asset, stamp.files))
 
     def stamps(self) -> dict[str, Stamp]:
+        if not self._stamps:
+            rows = self.connection.execute("select asset, stamp from bstep_stamps").fetchall()
+            self._stamps = {asset: Stamp(**json.loads(text)) for asset, text in rows}
         return dict(self._stamps)
 
-    @cached_property
-    def _stamps(self) -> dict[str, Stamp]:
-        rows = self.connection.execute("select asset, stamp from bstep_stamps").fetchall()
-        return {asset: Stamp(**json.loads(text)) for asset, text in rows}
-
     def set_stamp(self, asset: str, stamp: Stamp | None) -> None:
+        self.stamps()  # so that the others are known too
         self._stamps.pop(asset, None)
         self.connection.execute("delete from bstep_stamps where asset = ?", [asset])
         if stamp:

@@ -124,6 +124,20 @@ def test_stamps_without_a_checksum_serve_as_inputs(run, tmp_path):
     assert rebuilt(run()) >= {"draws", "states"}
 
 
+def test_writes_that_are_undone_are_forgotten_by_the_rest_of_the_run(run, tmp_path):
+    with open_warehouse(tmp_path / "work") as warehouse:
+        before = warehouse.stamps()
+        with pytest.raises(OSError, match="full"), warehouse.transaction():
+            warehouse.write("states", "select '35' as fips, 0.5::double as risk")
+            stamp = replace(before["states"], metadata={"checksum": warehouse.checksum("states")})
+            warehouse.set_stamp("states", stamp)
+            assert warehouse.table("states")["risk"].item() == 0.5 and warehouse.stamps() != before
+            raise OSError("The disk is full.")
+        warehouse.set_stamp("counties", before["counties"])
+        assert warehouse.stamps() == before and warehouse.is_intact("states", before["states"])
+        assert float(warehouse.table("states")["risk"].item()) == 0.02
+
+
 def inside_duckdb(build):
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     build.warehouse.query("select sum(hash(range)) from range(1000000000000)")
