@@ -35,6 +35,7 @@ def from_density(density: Callable[[Array], tuple[float, Array]], size: int) -> 
     def for_one_chain() -> Callable[[Array], tuple[float, Array]]:
         # Chains run in Rust's threads. Unless such a thread holds on to its Python state, Python makes and
         # discards one at every call of the density, which takes a third of a small fit's time.
+        # Nothing tells us when the thread ends, so its few kilobytes of state stay until Python does.
         ctypes.pythonapi.PyGILState_Ensure()
         return density
 

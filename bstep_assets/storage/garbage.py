@@ -1,4 +1,4 @@
-"""How often Python looks for garbage, in the processes that bstep starts or that Dagster starts for it."""
+"""How often Python looks for garbage, in a command and in a run that Dagster starts."""
 
 import atexit
 import gc
